@@ -1,0 +1,66 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const folders = (...names) => ({
+  regex: `^(\\.\\./)+(${names.join('|')})/`,
+  message: 'Imports run one way: cli -> api, workers -> activities -> billing -> platform.',
+});
+const stripeSdk = {
+  regex: '^stripe$',
+  allowTypeImports: true,
+  message: 'Only billing/stripe/ calls Stripe.',
+};
+const restrict = (files, patterns, ignores = []) => ({
+  files,
+  ignores,
+  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+});
+const aboveBilling = folders('cli', 'api', 'workers', 'activities', 'workflows', 'sandbox');
+
+export default defineConfig(
+  { ignores: ['dist/', '.cistern/', 'coverage/'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.browser.js'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  {
+    files: ['test/**/*.ts'],
+    extends: [tseslint.configs.recommended],
+    languageOptions: { globals: globals.jest },
+  },
+
+  restrict(['api/**', 'workers/**'], [folders('cli', 'sandbox'), stripeSdk]),
+  restrict(['activities/**'], [folders('cli', 'api', 'workers', 'sandbox'), stripeSdk]),
+  restrict(['billing/**'], [aboveBilling, stripeSdk], ['billing/stripe/**']),
+  restrict(['billing/stripe/**'], [aboveBilling]),
+  restrict(['platform/**'], [aboveBilling, folders('billing'), stripeSdk]),
+  restrict(['sandbox/**'], [folders('cli', 'api', 'workers', 'activities', 'workflows', 'billing')]),
+  restrict(
+    ['workflows/**'],
+    [
+      {
+        regex: '^(?!\\./|@temporalio/(workflow|common)$|.*\\.rules\\.js$|.*/money\\.js$)',
+        allowTypeImports: true,
+        message: 'Workflow code imports only rules, the money type and activity types.',
+      },
+    ],
+    ['workflows/client.ts'],
+  ),
+);
