@@ -1,0 +1,80 @@
+import express, { Router } from 'express';
+import { z } from 'zod';
+import { actAsPayer, payerActions } from '../resources/payer.js';
+import { settleProcessing } from '../resources/payment-lifecycle.js';
+import { testCardNamed } from '../resources/test-cards.js';
+import type { World } from '../world.js';
+import { invalid } from './errors.js';
+import { currency, parse, text } from './params.js';
+import { faultPlan, type Traffic } from './traffic.js';
+
+/** The routes under /sandbox, which play the payer, the bank and the network. Stripe has none of them. */
+export function controls(world: World, traffic: Traffic): Router {
+  const router = Router();
+  router.use((request, _response, next) => {
+    // They need no key, so no web page may reach them through its visitor's browser.
+    if (request.get('Origin') !== undefined || !['127.0.0.1', 'localhost'].includes(request.hostname)) {
+      throw invalid("The sandbox's controls answer only programs on this machine.", {}, 403);
+    }
+    next();
+  });
+  router.use(express.json({ type: () => true }));
+
+  const control: Control = (path, schema, act) => {
+    router.post(path, (request, response) => {
+      const body = parse(schema, request.body);
+      response.json(world.transact(() => act(body, String(request.params.id))));
+    });
+  };
+  networkControls(control, world, traffic);
+  moneyControls(control, world);
+
+  router.get('/faults', (_request, response) => response.json({ held: traffic.held }));
+  router.get('/requests', (_request, response) => response.json({ data: traffic.requests }));
+  router.post('/events/:id/deliver', async (request, response) => {
+    const [account, event] = world.locate(({ events }) => events, request.params.id);
+    response.json({ status: await world.webhooks.send(account, event) });
+  });
+  return router;
+}
+
+type Control = <Body>(path: string, schema: z.ZodType<Body>, act: (body: Body, id: string) => object) => void;
+
+function networkControls(control: Control, world: World, traffic: Traffic): void {
+  control('/faults', faultPlan, (plan) => {
+    traffic.replacePlan(plan);
+    return { held: traffic.held };
+  });
+
+  const delivery = z.strictObject({
+    mode: z.enum(['deliver', 'drop', 'chaos']),
+    max_delay_ms: z.int().min(0).max(60_000).optional(),
+  });
+  control('/webhooks', delivery, ({ mode, max_delay_ms }) => {
+    world.webhooks.setMode(mode, max_delay_ms);
+    return { mode };
+  });
+}
+
+function moneyControls(control: Control, world: World): void {
+  control('/confirm', payerActions, (actions) => actAsPayer(world, actions));
+
+  control('/payment-methods/:id/behavior', z.strictObject({ like: text }), ({ like }, id) => {
+    const [account, card] = world.locate(({ paymentMethods }) => paymentMethods, id);
+    const model = testCardNamed(like);
+    if (!model) throw invalid(`No such test card: '${like}'`, { param: 'like' });
+    account.cardStates.update(account.cardStates.get(id), { behavesLike: model.number });
+    return card;
+  });
+
+  control(
+    '/payment-intents/:id/settle',
+    z.strictObject({ outcome: z.enum(['succeeded', 'failed']) }),
+    (body, id) => settleProcessing(...world.locate(({ paymentIntents }) => paymentIntents, id), body.outcome),
+  );
+
+  control('/customers/:id/currency', z.strictObject({ currency }), (changes, id) => {
+    const [account, customer] = world.locate(({ customers }) => customers, id);
+    return account.updateAndEmit('customer.updated', account.customers, customer, changes);
+  });
+}

@@ -1,0 +1,55 @@
+// What Stripe knows but shows in no API object.
+import type Stripe from 'stripe';
+
+export interface Credentials {
+  id: string;
+  secretKey: string;
+  publishableKey: string;
+  webhookSecret: string;
+}
+
+export interface CardState {
+  /** The payment method's id. */
+  id: string;
+  /** The number of the test card whose behaviour it has. */
+  behavesLike: string;
+  setUpForOffSession: boolean;
+  /** Detached, or used once without a customer: either way it cannot be used again. */
+  spent: boolean;
+}
+
+export interface IntentState {
+  /** The PaymentIntent's or SetupIntent's id. */
+  id: string;
+  /** The Checkout Session or invoice that made it. */
+  owner: string | null;
+  confirmations: number;
+  /** The payer passed a challenge, and manual confirmation has yet to follow. */
+  authenticated: boolean;
+}
+
+export interface StoredReply {
+  /** The idempotency key. */
+  id: string;
+  created: number;
+  requestDigest: string;
+  requestId: string;
+  status: number;
+  body: string;
+}
+
+export interface Deadline {
+  /** The object that changes by itself. */
+  id: string;
+  due: number;
+  kind: 'authorization_expires' | 'checkout_expires' | 'refund_fails';
+}
+
+export interface PendingDelivery {
+  /** The event's id. */
+  id: string;
+}
+
+export type StoredEvent = Omit<Stripe.EventBase, 'data'> & {
+  data: { object: { id: string }; previous_attributes?: object };
+};
