@@ -1,0 +1,13 @@
+import { TestWorkflowEnvironment } from '@temporalio/testing';
+import { findTimeSkippingServer } from '../../cli/local/time-skipping-server.js';
+
+export { prepareTimeSkipping } from '../../cli/local/time-skipping-server.js';
+
+/** A test server of its own, whose one clock is shared by every workflow on it. End it with `teardown()`. */
+export async function startTimeSkipping(): Promise<TestWorkflowEnvironment> {
+  const path = await findTimeSkippingServer();
+  return TestWorkflowEnvironment.createTimeSkipping({
+    // A JVM on a busy machine needs more than the default five seconds.
+    server: { executable: { type: 'existing-path', path }, startupTimeout: '60s' },
+  });
+}
