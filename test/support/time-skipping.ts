@@ -11,3 +11,12 @@ export async function startTimeSkipping(): Promise<TestWorkflowEnvironment> {
     server: { executable: { type: 'existing-path', path }, startupTimeout: '60s' },
   });
 }
+
+/**
+ * The test server stops skipping time for good when a child workflow ends after its parent's run has closed
+ * (continue-as-new counts), or when a workflow is terminated amid an activity. Call this once after each
+ * such event, and never otherwise: a spare call lets time run away.
+ */
+export async function releaseStuckClock(environment: TestWorkflowEnvironment): Promise<void> {
+  await environment.connection.testService!.unlockTimeSkipping({});
+}
