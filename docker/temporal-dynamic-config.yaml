@@ -1,0 +1,3 @@
+# Otherwise the server reports its version to Temporal.
+frontend.enableServerVersionCheck:
+  - value: false
