@@ -1,13 +1,18 @@
 import express, { type Request, type Response, Router } from 'express';
 import Stripe from 'stripe';
+import { z } from 'zod';
 import { ROUTES } from '../resources/routes.js';
 import type { Account } from '../state/account.js';
 import { newId } from '../state/ids.js';
 import type { World } from '../world.js';
 import { asRefusal, invalid, refusalWithStatus, unrecognizedUrl } from './errors.js';
+import { checkExpansions, expand } from './expand.js';
 import { digestOf, earlierReply, KeysInUse } from './idempotency.js';
+import { parse, text } from './params.js';
 import type { Route } from './route.js';
 import type { Fault, Traffic } from './traffic.js';
+
+const expandable = z.looseObject({ expand: z.array(text).default([]) });
 
 interface Reply {
   status: number;
@@ -81,14 +86,13 @@ function executeOnce(account: Account, { route, request, requestId, key, fault }
     return { status: earlier.status, body: earlier.body, headers };
   }
 
-  const execute = route.prepare(input);
-  const { id = '', childId = '' } = request.params;
+  const execute = prepare(route, request, input);
   let reply: Reply;
   account.currentRequest = { id: requestId, idempotency_key: key ?? null };
   try {
     reply = {
       status: 200,
-      body: JSON.stringify(execute(account, String(id), String(childId), request.path)),
+      body: JSON.stringify(execute(account)),
     };
   } catch (error) {
     reply = replyWithError(error);
@@ -99,6 +103,18 @@ function executeOnce(account: Account, { route, request, requestId, key, fault }
   if (key === undefined) return reply;
   account.replies.insert({ id: key, created: account.now(), requestDigest, requestId, ...reply });
   return { ...reply, headers: final };
+}
+
+function prepare(route: Route, request: Request, input: unknown): (account: Account) => object {
+  const { expand: paths, ...params } = parse(expandable, input);
+  const execute = route.prepare(params);
+  checkExpansions(route.shape, paths);
+  const { id = '', childId = '' } = request.params;
+  return (account) => {
+    const result = execute(account, String(id), String(childId));
+    const isList = typeof route.shape !== 'string';
+    return expand(account, route.shape, isList ? { ...result, url: request.path } : result, paths);
+  };
 }
 
 function replyWithError(error: unknown): Reply {

@@ -1,11 +1,14 @@
 import express, { Router } from 'express';
 import { z } from 'zod';
-import { actAsPayer, payerActions } from '../resources/payer.js';
+import { closeDispute, escalateInquiry, openDispute } from '../resources/disputes.js';
+import { actAsPayer, invoiceActions, payerActions, payInvoiceAsPayer } from '../resources/payer.js';
 import { settleProcessing } from '../resources/payment-lifecycle.js';
+import { failRefund } from '../resources/refunds.js';
 import { testCardNamed } from '../resources/test-cards.js';
 import type { World } from '../world.js';
 import { invalid } from './errors.js';
 import { currency, parse, text } from './params.js';
+import { noParams } from './route.js';
 import { faultPlan, type Traffic } from './traffic.js';
 
 /** The routes under /sandbox, which play the payer, the bank and the network. Stripe has none of them. */
@@ -27,7 +30,8 @@ export function controls(world: World, traffic: Traffic): Router {
     });
   };
   networkControls(control, world, traffic);
-  moneyControls(control, world);
+  paymentControls(control, world);
+  reversalControls(control, world);
 
   router.get('/faults', (_request, response) => response.json({ held: traffic.held }));
   router.get('/requests', (_request, response) => response.json({ data: traffic.requests }));
@@ -56,8 +60,12 @@ function networkControls(control: Control, world: World, traffic: Traffic): void
   });
 }
 
-function moneyControls(control: Control, world: World): void {
+function paymentControls(control: Control, world: World): void {
   control('/confirm', payerActions, (actions) => actAsPayer(world, actions));
+
+  control('/invoices/:id/pay', invoiceActions, (actions, id) =>
+    payInvoiceAsPayer(...world.locate(({ invoices }) => invoices, id), actions),
+  );
 
   control('/payment-methods/:id/behavior', z.strictObject({ like: text }), ({ like }, id) => {
     const [account, card] = world.locate(({ paymentMethods }) => paymentMethods, id);
@@ -76,5 +84,36 @@ function moneyControls(control: Control, world: World): void {
   control('/customers/:id/currency', z.strictObject({ currency }), (changes, id) => {
     const [account, customer] = world.locate(({ customers }) => customers, id);
     return account.updateAndEmit('customer.updated', account.customers, customer, changes);
+  });
+}
+
+function reversalControls(control: Control, world: World): void {
+  const dispute = z.strictObject({
+    payment_intent: text,
+    amount: z.int().min(1).optional(),
+    inquiry: z.boolean().optional(),
+  });
+  control('/disputes', dispute, (body) =>
+    openDispute(...world.locate(({ paymentIntents }) => paymentIntents, body.payment_intent), body),
+  );
+  control('/disputes/:id/escalate', noParams, (_body, id) =>
+    escalateInquiry(...world.locate(({ disputes }) => disputes, id)),
+  );
+  control('/disputes/:id/close', z.strictObject({ status: z.enum(['won', 'lost']) }), ({ status }, id) =>
+    closeDispute(...world.locate(({ disputes }) => disputes, id), status),
+  );
+  control('/refunds/:id/fail', noParams, (_body, id) =>
+    failRefund(...world.locate(({ refunds }) => refunds, id)),
+  );
+
+  const settlement = z.strictObject({
+    currency: currency.nullable(),
+    exchange_rate: z.number().positive().default(1),
+  });
+  control('/settlement', settlement, (body) => {
+    for (const account of world.accounts) {
+      account.settlement = body.currency === null ? undefined : { ...body, currency: body.currency };
+    }
+    return body;
   });
 }

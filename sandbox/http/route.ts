@@ -3,9 +3,8 @@ import type { Kind, Shape } from '../resources/expansions.js';
 import type { Account } from '../state/account.js';
 import type { Table } from '../state/table.js';
 import { invalid } from './errors.js';
-import { checkExpansions, expand } from './expand.js';
 import type { Page } from './lists.js';
-import { parse, text } from './params.js';
+import { parse } from './params.js';
 
 /** `id` and `childId` are the path's parameters of those names. */
 type Handler<Params, Result> = (account: Account, params: Params, id: string, childId: string) => Result;
@@ -13,12 +12,12 @@ type Handler<Params, Result> = (account: Account, params: Params, id: string, ch
 export interface Route {
   method: 'get' | 'post' | 'delete';
   path: string;
+  shape: Shape;
   /** Validates, and returns the execution. Only what the execution answers is kept under an idempotency key. */
-  prepare(input: unknown): (account: Account, id: string, childId: string, url: string) => object;
+  prepare(input: object): (account: Account, id: string, childId: string) => object;
 }
 
 export const noParams = z.strictObject({});
-const expandable = z.looseObject({ expand: z.array(text).default([]) });
 const WITHOUT_PAYMENT_METHOD_TYPES = new Set<Kind>(['payment_intent', 'setup_intent']);
 
 /** Declares the routes that answer with one kind of object. */
@@ -27,6 +26,10 @@ export class Resource {
 
   get(path: string, handler: Handler<unknown, object>): Route {
     return this.route('get', path, noParams, handler);
+  }
+
+  find<Params>(path: string, schema: z.ZodType<Params>, handler: Handler<Params, object>): Route {
+    return this.route('get', path, schema, handler);
   }
 
   retrieve<Row extends { id: string }>(path: string, tableOf: (account: Account) => Table<Row>): Route {
@@ -53,20 +56,15 @@ export class Resource {
     shape: Shape = this.kind,
   ): Route {
     const prepare: Route['prepare'] = (input) => {
-      const { expand: paths, ...rest } = parse(expandable, input);
-      if ('payment_method_types' in rest && WITHOUT_PAYMENT_METHOD_TYPES.has(this.kind)) {
+      if ('payment_method_types' in input && WITHOUT_PAYMENT_METHOD_TYPES.has(this.kind)) {
         throw invalid('`payment_method_types` is no longer supported. Use `allowed_payment_method_types`.', {
           code: 'payment_method_types_no_longer_supported',
           param: 'payment_method_types',
         });
       }
-      const params = parse(schema, rest);
-      checkExpansions(shape, paths);
-      return (account, id, childId, url) => {
-        const result = handler(account, params, id, childId);
-        return expand(account, shape, typeof shape === 'string' ? result : { ...result, url }, paths);
-      };
+      const params = parse(schema, input);
+      return (account, id, childId) => handler(account, params, id, childId);
     };
-    return { method, path, prepare };
+    return { method, path, shape, prepare };
   }
 }

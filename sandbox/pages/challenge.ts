@@ -9,7 +9,7 @@ import type { World } from '../world.js';
 import { FINISHED, html, type Markup, sendPage } from './html.js';
 
 const TITLE = '3-D Secure challenge';
-export const challengeAnswer = z.object({ challenge: z.enum(['complete', 'fail']) });
+const challengeAnswer = z.object({ challenge: z.enum(['complete', 'fail']) });
 
 /** The bank's question, as a form that posts back to the page that shows it. */
 export function challengeForm(account: Account, intent: Intent): Markup {

@@ -3,7 +3,10 @@ import express, { type ErrorRequestHandler, Router } from 'express';
 import { asRefusal } from '../http/errors.js';
 import type { World } from '../world.js';
 import { challengePage } from './challenge.js';
+import { checkoutPage } from './checkout.js';
 import { notice, sendPage } from './html.js';
+import { invoicePage } from './invoice.js';
+import { portalPage } from './portal.js';
 import { stripeJsApi } from './stripe-js-api.js';
 
 const ASSETS = fileURLToPath(new URL('assets', import.meta.url));
@@ -26,6 +29,6 @@ export function pages(world: World): Router {
     .use('/assets', express.static(ASSETS))
     .use('/js', stripeJsApi(world))
     .use(express.urlencoded())
-    .use(challengePage(world))
+    .use(challengePage(world), checkoutPage(world), invoicePage(world), portalPage(world))
     .use(showError);
 }

@@ -2,9 +2,11 @@ import express, { type ErrorRequestHandler, Router } from 'express';
 import { z } from 'zod';
 import { asRefusal, invalid, noSuch } from '../http/errors.js';
 import { parse, text } from '../http/params.js';
+import { completionUrl } from '../resources/checkout-lifecycle.js';
 import type { Intent } from '../resources/intents.js';
-import { confirmAsPayer, locateIntent } from '../resources/payer-intents.js';
+import { checkClientSecret, confirmAsPayer, locateIntent } from '../resources/payer-intents.js';
 import type { Account } from '../state/account.js';
+import { idInClientSecret } from '../state/ids.js';
 import type { World } from '../world.js';
 
 const call = z.strictObject({ key: text, client_secret: text, payment_method: text.optional() });
@@ -36,6 +38,11 @@ export function stripeJsApi(world: World): Router {
   };
 
   serve('/retrieve', (account, body) => publicView(intentOf(account, body)));
+  serve('/checkout', (account, body) => {
+    const session = account.checkoutSessions.get(idInClientSecret(body.client_secret));
+    checkClientSecret(session, body.client_secret);
+    return { id: session.id, redirect_to: completionUrl(session) };
+  });
   serve('/confirm', (account, body) => {
     const intent = intentOf(account, body);
     if (intent.object === 'payment_intent' && intent.confirmation_method === 'manual') {

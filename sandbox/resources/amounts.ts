@@ -55,3 +55,7 @@ export function checkChargeable(amount: number, currency: string, param = 'amoun
     throw invalid(`Amounts in ${currency} must be evenly divisible by ${smallestStep(currency)}.`, { param });
   }
 }
+
+export function sum<Item>(items: Item[], amountOf: (item: Item) => number): number {
+  return items.reduce((total, item) => total + amountOf(item), 0);
+}

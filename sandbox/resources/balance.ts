@@ -14,15 +14,19 @@ const TYPES = {
   refund_failure: 'refund_failure',
 } as const;
 
-/** Money entering the account's balance, or leaving it if `amount` is negative. */
+/** Money entering the account's balance, or leaving it if the amount is negative. */
 export function recordMovement(
   account: Account,
   category: keyof typeof TYPES,
   source: { id: string; currency: string },
-  amount: number,
-  fee = 0,
+  presented: number,
+  presentedFee = 0,
 ): Stripe.BalanceTransaction {
-  const { currency } = source;
+  const conversion = account.settlement?.currency === source.currency ? undefined : account.settlement;
+  const currency = conversion?.currency ?? source.currency;
+  const convert = (value: number) =>
+    Math.sign(value) * Math.round(Math.abs(value) * (conversion?.exchange_rate ?? 1));
+  const [amount, fee] = [convert(presented), convert(presentedFee)];
   return account.balanceTransactions.insert({
     id: newId('txn'),
     object: 'balance_transaction',
@@ -32,7 +36,7 @@ export function recordMovement(
     created: account.now(),
     currency,
     description: null,
-    exchange_rate: null,
+    exchange_rate: conversion?.exchange_rate ?? null,
     fee,
     fee_details:
       fee === 0 ? [] : [{ amount: fee, application: null, currency, description: null, type: 'stripe_fee' }],

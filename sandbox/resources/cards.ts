@@ -4,7 +4,6 @@ import type Stripe from 'stripe';
 import { invalid, Refusal } from '../http/errors.js';
 import type { Account } from '../state/account.js';
 import { idOf, newId } from '../state/ids.js';
-import { setDefaultCard } from './customers.js';
 import { brandOf, isCardNumber, type TestCard, testCardNamed, VISA } from './test-cards.js';
 
 export type Card = Stripe.PaymentMethod;
@@ -153,4 +152,9 @@ export function detachCard(account: Account, card: Card): Card {
   const customer = account.customers.get(customerId);
   if (customer.invoice_settings.default_payment_method === card.id) setDefaultCard(account, customer, null);
   return card;
+}
+
+export function setDefaultCard(account: Account, customer: Stripe.Customer, cardId: string | null): void {
+  const invoice_settings = { ...customer.invoice_settings, default_payment_method: cardId };
+  account.updateAndEmit('customer.updated', account.customers, customer, { invoice_settings });
 }

@@ -1,9 +1,12 @@
 import type Stripe from 'stripe';
-import { datedPaging, page, passes } from '../http/lists.js';
+import type { z } from 'zod';
+import { invalid } from '../http/errors.js';
+import { datedPaging, type Page, page, passes } from '../http/lists.js';
 import { text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
 import { idOf, newId } from '../state/ids.js';
+import type { Table } from '../state/table.js';
 import { recordMovement } from './balance.js';
 import { cardOf } from './intents.js';
 import type { Decline } from './test-cards.js';
@@ -110,6 +113,12 @@ export function latestChargeOf(account: Account, payment: Stripe.PaymentIntent):
   return account.charges.get(idOf(payment.latest_charge) ?? '');
 }
 
+export function capturedChargeOf(account: Account, payment: Stripe.PaymentIntent): Stripe.Charge {
+  if (payment.status !== 'succeeded')
+    throw invalid(`The PaymentIntent ${payment.id} does not have a captured charge.`);
+  return latestChargeOf(account, payment);
+}
+
 export function authorizeCharge(
   account: Account,
   charge: Stripe.Charge,
@@ -150,6 +159,22 @@ export function declineCharge(account: Account, charge: Stripe.Charge, decline: 
       type: 'issuer_declined',
     },
   });
+}
+
+export const listingByCharge = datedPaging.extend({
+  charge: text.optional(),
+  payment_intent: text.optional(),
+});
+
+export function pageByCharge<Row extends Stripe.Refund | Stripe.Dispute>(
+  table: Table<Row>,
+  params: z.output<typeof listingByCharge>,
+): Page<Row> {
+  return page(
+    table,
+    params,
+    (row) => passes(params.charge, row.charge) && passes(params.payment_intent, row.payment_intent),
+  );
 }
 
 const listing = datedPaging.extend({ customer: text.optional(), payment_intent: text.optional() });

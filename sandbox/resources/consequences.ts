@@ -1,14 +1,28 @@
 // What Stripe does unasked: when time passes, and when one object's change concerns another.
 import type { Account } from '../state/account.js';
 import type { Deadline, StoredEvent } from '../state/records.js';
+import { expireCheckout, followIntent } from './checkout-lifecycle.js';
+import { openDispute } from './disputes.js';
 import { DAY } from './durations.js';
+import { advanceInvoice, followInvoicePayment } from './invoice-lifecycle.js';
 import { cancelPayment } from './payment-lifecycle.js';
+import { failRefund } from './refunds.js';
 
 const WHEN_DUE: Record<Deadline['kind'], (account: Account, id: string) => unknown> = {
   authorization_expires: (account, id) => cancelPayment(account, account.paymentIntents.get(id), 'expired'),
-  checkout_expires: () => undefined,
-  refund_fails: () => undefined,
+  checkout_expires: (account, id) => expireCheckout(account, account.checkoutSessions.get(id)),
+  dispute_opens: (account, id) => openDispute(account, account.paymentIntents.get(id), {}),
+  inquiry_opens: (account, id) => openDispute(account, account.paymentIntents.get(id), { inquiry: true }),
+  invoice_advances: (account, id) => advanceInvoice(account, account.invoices.get(id)),
+  refund_fails: (account, id) => failRefund(account, account.refunds.get(id)),
 };
+const INTENT_OUTCOMES = new Set<StoredEvent['type']>([
+  'payment_intent.amount_capturable_updated',
+  'payment_intent.payment_failed',
+  'payment_intent.processing',
+  'payment_intent.succeeded',
+  'setup_intent.succeeded',
+]);
 
 export function catchUpWithClock(account: Account): void {
   const now = account.now();
@@ -21,6 +35,14 @@ export function catchUpWithClock(account: Account): void {
   }
 }
 
-export function reactTo(_account: Account, _event: StoredEvent): void {
-  return;
+/** A Checkout Session or an invoice follows the intent that it made. */
+export function reactTo(account: Account, event: StoredEvent): void {
+  if (!INTENT_OUTCOMES.has(event.type)) return;
+  const { id } = event.data.object;
+  const { owner } = account.intentStates.get(id);
+  if (owner === null) return;
+  const session = account.checkoutSessions.find(owner);
+  if (session)
+    followIntent(account, session, account.paymentIntents.find(id) ?? account.setupIntents.get(id));
+  else followInvoicePayment(account, account.invoices.get(owner), account.paymentIntents.get(id));
 }

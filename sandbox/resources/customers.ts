@@ -87,10 +87,6 @@ export function updateCustomer(
   });
 }
 
-export function setDefaultCard(account: Account, customer: Stripe.Customer, cardId: string | null): void {
-  updateCustomer(account, { invoice_settings: { default_payment_method: cardId } }, customer.id);
-}
-
 function notAttached(cardId: string) {
   return invalid(
     `The customer does not have a payment method with the ID ${cardId}. It must be attached to the customer.`,

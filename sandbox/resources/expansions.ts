@@ -1,14 +1,25 @@
 import { embeddedList } from '../http/lists.js';
 import type { Account } from '../state/account.js';
+import { linesOfSession } from './checkout-totals.js';
+import { intentOfInvoice, paymentsOf } from './invoice-lifecycle.js';
+import { taxIdsOf } from './tax-ids.js';
 
 export type Kind =
   | 'balance_transaction'
   | 'charge'
+  | 'checkout.session'
   | 'customer'
   | 'customer.invoice_settings'
+  | 'dispute'
+  | 'invoice'
+  | 'invoice_payment'
+  | 'invoice_payment.payment'
+  | 'invoiceitem'
   | 'payment_intent'
   | 'payment_method'
+  | 'refund'
   | 'setup_intent'
+  | 'tax.calculation'
   | 'plain';
 export type Shape = Kind | { listOf: Kind };
 
@@ -37,31 +48,78 @@ const paymentMethod: Field = {
   shape: 'payment_method',
   follow: (account, id) => account.paymentMethods.find(id),
 };
+const invoice: Field = { shape: 'invoice', follow: (account, id) => account.invoices.find(id) };
+
+function includedList(
+  kind: Kind,
+  url: string,
+  rowsOf: (account: Account, id: string) => { id: string }[],
+): Field {
+  return {
+    shape: { listOf: kind },
+    include: (account, id) => embeddedList(rowsOf(account, id), url.replace(':id', id)),
+  };
+}
 
 /** What `expand` may name, for each kind of object. */
 export const EXPANSIONS: Record<Kind, Record<string, Field>> = {
   balance_transaction: {
-    source: { shape: 'plain', follow: (account, id) => account.charges.find(id) },
+    source: {
+      shape: 'plain',
+      follow: (account, id) =>
+        account.charges.find(id) ?? account.refunds.find(id) ?? account.disputes.find(id),
+    },
   },
   charge: {
     balance_transaction: balanceTransaction,
     customer,
     payment_intent: paymentIntent,
+    refunds: includedList('refund', '/v1/charges/:id/refunds', (account, id) =>
+      account.refunds.newestFirst((refund) => refund.charge === id),
+    ),
+  },
+  'checkout.session': {
+    customer,
+    line_items: includedList('plain', '/v1/checkout/sessions/:id/line_items', linesOfSession),
+    payment_intent: paymentIntent,
+    setup_intent: { shape: 'setup_intent', follow: (account, id) => account.setupIntents.find(id) },
   },
   customer: {
     invoice_settings: { shape: 'customer.invoice_settings' },
-    tax_ids: {
-      shape: { listOf: 'plain' },
-      include: (account, id) =>
-        embeddedList(
-          account.taxIds.newestFirst((taxId) => taxId.customer === id),
-          `/v1/customers/${id}/tax_ids`,
-        ),
-    },
+    tax_ids: includedList('plain', '/v1/customers/:id/tax_ids', taxIdsOf),
   },
   'customer.invoice_settings': { default_payment_method: paymentMethod },
+  dispute: { charge, payment_intent: paymentIntent },
+  invoice: {
+    confirmation_secret: {
+      shape: 'plain',
+      include: (account, id) => {
+        const intent = intentOfInvoice(account, id);
+        return intent ? { client_secret: intent.client_secret, type: 'payment_intent' } : null;
+      },
+    },
+    customer,
+    default_payment_method: paymentMethod,
+    payments: includedList('invoice_payment', '/v1/invoices/:id/payments', paymentsOf),
+  },
+  invoice_payment: { invoice, payment: { shape: 'invoice_payment.payment' } },
+  'invoice_payment.payment': { payment_intent: paymentIntent },
+  invoiceitem: { customer, invoice },
   payment_intent: { customer, latest_charge: charge, payment_method: paymentMethod },
   payment_method: { customer },
+  refund: {
+    balance_transaction: balanceTransaction,
+    charge,
+    failure_balance_transaction: balanceTransaction,
+    payment_intent: paymentIntent,
+  },
   setup_intent: { customer, payment_method: paymentMethod },
+  'tax.calculation': {
+    line_items: includedList(
+      'plain',
+      '/v1/tax/calculations/:id/line_items',
+      (account, id) => account.calculationLines.get(id).lines,
+    ),
+  },
   plain: {},
 };

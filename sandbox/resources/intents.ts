@@ -9,6 +9,7 @@ import { type Card, usableCard } from './cards.js';
 
 export type Intent = Stripe.PaymentIntent | Stripe.SetupIntent;
 
+export const captureMethod = z.enum(['automatic', 'automatic_async', 'manual']);
 export const futureUsage = z.enum(['off_session', 'on_session']);
 export const credentialUsage = z.enum(['installment', 'recurring', 'unscheduled']);
 export const cardOptions = z

@@ -22,12 +22,11 @@ import { cancelPayment, capturePayment, confirmPayment } from './payment-lifecyc
 
 type Payment = Stripe.PaymentIntent;
 
-export const captureMethod = z.enum(['automatic', 'automatic_async', 'manual']);
 const hooks = z.strictObject({ inputs: z.strictObject({ tax: z.strictObject({ calculation: text }) }) });
 /** What creating, updating and confirming can all set. */
 const settings = z
   .strictObject({
-    capture_method: captureMethod,
+    capture_method: intents.captureMethod,
     hooks,
     payment_method_options: z.strictObject({
       card: intents.cardOptions.extend({ stored_credential_usage: intents.credentialUsage.optional() }),
@@ -65,6 +64,7 @@ export function createPayment(
   owner: string | null,
 ): Payment {
   checkChargeable(params.amount, params.currency);
+  checkSettings(account, params);
   const payment = account.paymentIntents.insert({
     ...intents.beginIntent(account, 'pi', params, owner),
     object: 'payment_intent',
@@ -96,6 +96,16 @@ export function createPayment(
   applySettings(account, payment, params);
   account.emit('payment_intent.created', payment);
   return payment;
+}
+
+function checkSettings(account: Account, params: z.output<typeof settings>): void {
+  if (params.setup_future_usage && params.payment_method_options?.card.stored_credential_usage) {
+    throw invalid('`stored_credential_usage` is not supported together with `setup_future_usage`.', {
+      param: 'payment_method_options[card][stored_credential_usage]',
+    });
+  }
+  if (params.hooks)
+    account.taxCalculations.get(params.hooks.inputs.tax.calculation, 'hooks[inputs][tax][calculation]');
 }
 
 function applySettings(account: Account, payment: Payment, params: z.output<typeof settings>): void {
@@ -144,12 +154,14 @@ function confirm(account: Account, params: z.output<typeof confirmation>, id: st
   intents.checkUnowned(account, payment, 'confirm');
   const card = intents.cardToConfirm(account, payment, params);
   checkPresence(payment, params);
+  checkSettings(account, params);
   applySettings(account, payment, params);
   return refuseIfFailed(confirmPayment(account, payment, { ...params, payment_method: card.id }));
 }
 
 function update(account: Account, params: z.output<typeof change>, id: string): Payment {
   const payment = account.paymentIntents.get(id);
+  checkSettings(account, params);
   const labels = {
     description: params.description,
     metadata: mergeMetadata(payment.metadata, params.metadata),
@@ -196,6 +208,7 @@ export const paymentIntentRoutes = [
   }),
   resource.post('/v1/payment_intents/:id/capture', capture, (account, params, id) => {
     const payment = account.paymentIntents.get(id);
+    checkSettings(account, params);
     const changes = { hooks: params.hooks, metadata: mergeMetadata(payment.metadata, params.metadata) };
     return capturePayment(account, payment, params.amount_to_capture ?? payment.amount_capturable, changes);
   }),

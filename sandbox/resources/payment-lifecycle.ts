@@ -163,6 +163,10 @@ function succeed(account: Account, payment: Payment, amount: number): Payment {
     amount_received: amount,
   });
   account.emit('payment_intent.succeeded', payment);
+  const { quirk } = behaviorOf(account, intents.cardOf(account, payment).id);
+  if (quirk === 'dispute' || quirk === 'inquiry') {
+    account.deadlines.insert({ id: payment.id, due: account.now(), kind: `${quirk}_opens` });
+  }
   return payment;
 }
 

@@ -1,20 +1,36 @@
 import type { Route } from '../http/route.js';
 import { balanceRoutes } from './balance.js';
 import { chargeRoutes } from './charges.js';
+import { checkoutRoutes } from './checkout-sessions.js';
 import { customerRoutes } from './customers.js';
+import { disputeRoutes } from './disputes.js';
 import { eventRoutes } from './events.js';
+import { invoiceItemRoutes } from './invoice-items.js';
+import { invoicePaymentRoutes } from './invoice-payments.js';
+import { invoiceRoutes } from './invoices.js';
 import { paymentIntentRoutes } from './payment-intents.js';
 import { paymentMethodRoutes } from './payment-methods.js';
+import { portalRoutes } from './portal-sessions.js';
+import { refundRoutes } from './refunds.js';
 import { setupIntentRoutes } from './setup-intents.js';
+import { taxCalculationRoutes } from './tax-calculations.js';
 import { taxIdRoutes } from './tax-ids.js';
 
 export const ROUTES: Route[] = [
   ...balanceRoutes,
   ...chargeRoutes,
+  ...checkoutRoutes,
   ...customerRoutes,
+  ...disputeRoutes,
   ...eventRoutes,
+  ...invoiceItemRoutes,
+  ...invoicePaymentRoutes,
+  ...invoiceRoutes,
   ...paymentIntentRoutes,
   ...paymentMethodRoutes,
+  ...portalRoutes,
+  ...refundRoutes,
   ...setupIntentRoutes,
+  ...taxCalculationRoutes,
   ...taxIdRoutes,
 ];

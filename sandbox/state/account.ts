@@ -21,21 +21,35 @@ export class Account {
   readonly credentials: Records.Credentials;
   /** The API request being executed, which the events that it causes name. */
   currentRequest: Stripe.Event.Request | undefined;
+  /** When set, the balance is kept in this currency, into which every other converts at the one rate. */
+  settlement: { currency: string; exchange_rate: number } | undefined;
 
   readonly balanceTransactions: Table<Stripe.BalanceTransaction>;
   readonly charges: Table<Stripe.Charge>;
+  readonly checkoutSessions: Table<Stripe.Checkout.Session>;
   readonly customers: Table<Stripe.Customer>;
   readonly deletedCustomers: Table<Stripe.DeletedCustomer>;
+  readonly disputes: Table<Stripe.Dispute>;
   readonly events: Table<Records.StoredEvent>;
+  readonly invoiceItems: Table<Stripe.InvoiceItem>;
+  readonly invoicePayments: Table<Stripe.InvoicePayment>;
+  readonly invoices: Table<Stripe.Invoice>;
   readonly paymentIntents: Table<Stripe.PaymentIntent>;
   readonly paymentMethods: Table<Stripe.PaymentMethod>;
+  readonly refunds: Table<Stripe.Refund>;
   readonly setupIntents: Table<Stripe.SetupIntent>;
+  readonly taxCalculations: Table<Stripe.Tax.Calculation & { id: string }>;
   readonly taxIds: Table<Stripe.TaxId>;
 
+  readonly calculationLines: Table<Records.Lines<Stripe.Tax.CalculationLineItem>>;
   readonly cardStates: Table<Records.CardState>;
+  readonly checkoutStates: Table<Records.CheckoutState>;
   readonly deadlines: Table<Records.Deadline>;
   readonly deliveries: Table<Records.PendingDelivery>;
   readonly intentStates: Table<Records.IntentState>;
+  readonly invoiceLines: Table<Records.Lines<Stripe.InvoiceLineItem>>;
+  readonly itemTaxBehaviors: Table<Records.ItemTaxBehavior>;
+  readonly portalVisits: Table<Records.PortalVisit>;
   readonly replies: Table<Records.StoredReply>;
 
   constructor(
@@ -56,18 +70,30 @@ export class Account {
 
     this.balanceTransactions = table('balance transaction');
     this.charges = table('charge');
+    this.checkoutSessions = table('checkout.session');
     this.customers = table('customer');
     this.deletedCustomers = table('deleted customer');
+    this.disputes = table('dispute');
     this.events = table('event');
+    this.invoiceItems = table('invoiceitem');
+    this.invoicePayments = table('invoice payment');
+    this.invoices = table('invoice');
     this.paymentIntents = table('payment_intent');
     this.paymentMethods = table('PaymentMethod');
+    this.refunds = table('refund');
     this.setupIntents = table('setupintent');
+    this.taxCalculations = table('tax calculation');
     this.taxIds = table('tax id');
 
+    this.calculationLines = table('line items of tax calculation');
     this.cardStates = table('card state');
+    this.checkoutStates = table('checkout state');
     this.deadlines = table('deadline');
     this.deliveries = table('delivery');
     this.intentStates = table('intent state');
+    this.invoiceLines = table('lines of invoice');
+    this.itemTaxBehaviors = table('item tax behavior');
+    this.portalVisits = table('portal session');
     this.replies = table('reply');
   }
 

@@ -1,5 +1,8 @@
 // What Stripe knows but shows in no API object.
 import type Stripe from 'stripe';
+import type { CheckoutParams } from '../resources/checkout-params.js';
+import type { TaxIdParams } from '../resources/tax-ids.js';
+import type { TaxRate } from '../resources/tax-rates.js';
 
 export interface Credentials {
   id: string;
@@ -28,6 +31,35 @@ export interface IntentState {
   authenticated: boolean;
 }
 
+export interface CheckoutState {
+  /** The session's id. */
+  id: string;
+  params: CheckoutParams;
+  rate?: TaxRate;
+  typedTaxId?: TaxIdParams | null;
+}
+
+export interface PortalVisit {
+  /** The session's id. */
+  id: string;
+  session: Stripe.BillingPortal.Session;
+  lapses: number;
+  /** Of the card that was last added. */
+  setupIntent: string | null;
+}
+
+export interface ItemTaxBehavior {
+  /** The invoice item's id. */
+  id: string;
+  behavior: 'exclusive' | 'inclusive' | 'unspecified';
+}
+
+/** All the lines of the object with this id, which itself shows at most a page of them. */
+export interface Lines<Line> {
+  id: string;
+  lines: Line[];
+}
+
 export interface StoredReply {
   /** The idempotency key. */
   id: string;
@@ -42,7 +74,13 @@ export interface Deadline {
   /** The object that changes by itself. */
   id: string;
   due: number;
-  kind: 'authorization_expires' | 'checkout_expires' | 'refund_fails';
+  kind:
+    | 'authorization_expires'
+    | 'checkout_expires'
+    | 'dispute_opens'
+    | 'inquiry_opens'
+    | 'invoice_advances'
+    | 'refund_fails';
 }
 
 export interface PendingDelivery {

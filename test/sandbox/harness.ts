@@ -98,3 +98,47 @@ export async function serve(listener: RequestListener): Promise<{ url: string; c
     close: () => server.close().closeAllConnections(),
   };
 }
+
+export const GERMANY = { line1: 'Torstraße 1', postal_code: '10119', city: 'Berlin', country: 'DE' };
+export const GERMAN_VAT_ID = { type: 'eu_vat', value: 'DE123456789' } as const;
+
+/** Embedded Checkout for 100 euros of credit, which saves the card. */
+export function topUpCheckout(
+  customer: string,
+  params: Stripe.Checkout.SessionCreateParams = {},
+): Stripe.Checkout.SessionCreateParams {
+  return {
+    mode: 'payment',
+    ui_mode: 'embedded_page',
+    return_url: 'https://shop.example/done',
+    managed_payments: { enabled: false },
+    adaptive_pricing: { enabled: false },
+    customer,
+    line_items: [
+      {
+        quantity: 1,
+        price_data: {
+          currency: 'eur',
+          unit_amount: 10_000,
+          tax_behavior: 'exclusive',
+          product_data: { name: 'Credit' },
+        },
+      },
+    ],
+    payment_intent_data: { setup_future_usage: 'off_session', metadata: { payment: 'pay_1' } },
+    ...params,
+  };
+}
+
+export const WITH_TAX: Stripe.Checkout.SessionCreateParams = {
+  automatic_tax: { enabled: true },
+  tax_id_collection: { enabled: true },
+  customer_update: { address: 'auto', name: 'auto' },
+};
+
+export function cardSetupCheckout(
+  customer: string,
+  success_url: string,
+): Stripe.Checkout.SessionCreateParams {
+  return { mode: 'setup', currency: 'eur', customer, success_url, managed_payments: { enabled: false } };
+}

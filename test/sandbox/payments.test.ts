@@ -132,6 +132,13 @@ test.each<[Partial<Stripe.PaymentIntentCreateParams>, object]>([
   [{ currency: 'zzz' }, { param: 'currency' }],
   [{ off_session: true }, { param: 'off_session' }],
   [{ confirm: true, off_session: true, setup_future_usage: 'off_session' }, { param: 'off_session' }],
+  [
+    {
+      setup_future_usage: 'off_session',
+      payment_method_options: { card: { stored_credential_usage: 'unscheduled' } },
+    },
+    { param: 'payment_method_options[card][stored_credential_usage]' },
+  ],
   [{ customer: 'cus_none' }, { code: 'resource_missing', param: 'customer' }],
   [{ customer: undefined }, { param: 'payment_method' }],
   [{ automatic_payment_methods: { enabled: true } }, { code: 'parameters_exclusive' }],

@@ -153,11 +153,55 @@
     };
   }
 
+  function checkoutMethods(key) {
+    let inUse = false;
+
+    async function createEmbeddedCheckoutPage({ fetchClientSecret, clientSecret, onComplete }) {
+      if (inUse) throw new IntegrationError('You cannot have multiple Embedded Checkout objects.');
+      inUse = true;
+      let session;
+      try {
+        const secret = clientSecret ?? (await fetchClientSecret());
+        checkSecret('cs', secret);
+        session = await call('checkout', { key, client_secret: secret });
+        if (session.error) throw new IntegrationError(session.error.message);
+      } catch (error) {
+        inUse = false;
+        throw error;
+      }
+      const finish = () =>
+        session.redirect_to ? window.location.assign(session.redirect_to) : onComplete?.();
+      const style = { width: '100%', height: '760px' };
+      const [frame, stopListening] = createFrame('Checkout', `/checkout/${session.id}`, style, finish);
+      return {
+        mount(location) {
+          const parent = typeof location === 'string' ? document.querySelector(location) : location;
+          if (!parent) throw new IntegrationError(`No element matches ${location}.`);
+          parent.append(frame);
+        },
+        unmount: () => frame.remove(),
+        destroy() {
+          frame.remove();
+          stopListening();
+          inUse = false;
+        },
+      };
+    }
+
+    function initEmbeddedCheckout() {
+      throw new IntegrationError(
+        'initEmbeddedCheckout() has been removed. Use createEmbeddedCheckoutPage().',
+      );
+    }
+
+    return { createEmbeddedCheckoutPage, initEmbeddedCheckout };
+  }
+
   window.Stripe = function Stripe(key) {
     if (typeof key !== 'string' || !key.startsWith('pk_')) {
       throw new IntegrationError('Call Stripe() with your publishable key.');
     }
-    return { ...intentMethods(key) };
+    return { ...intentMethods(key), ...checkoutMethods(key) };
   };
   window.Stripe.version = 'endive';
 })();

@@ -1,0 +1,233 @@
+// From a draft invoice to a paid, void or uncollectible one.
+import type Stripe from 'stripe';
+import { invalid, Refusal } from '../http/errors.js';
+import type { Account } from '../state/account.js';
+import { idOf, newId } from '../state/ids.js';
+import { minimumCharge } from './amounts.js';
+import { refreshDraft } from './invoice-totals.js';
+import { createPayment, refuseIfFailed } from './payment-intents.js';
+import { cancelPayment, confirmPayment } from './payment-lifecycle.js';
+import { unknownTaxLocation } from './tax-rates.js';
+
+type Invoice = Stripe.Invoice;
+type Status = NonNullable<Invoice['status']>;
+
+export const PAYABLE: Status[] = ['open', 'uncollectible'];
+
+export function checkStatus(
+  invoice: Invoice,
+  verb: string,
+  allowed: Status[],
+  code?: Refusal['body']['code'],
+): void {
+  if (invoice.status !== null && allowed.includes(invoice.status)) return;
+  throw invalid(`You cannot ${verb} this invoice because it has a status of ${String(invoice.status)}.`, {
+    code,
+  });
+}
+
+export function paymentsOf(account: Account, invoiceId: string): Stripe.InvoicePayment[] {
+  return account.invoicePayments.newestFirst((payment) => payment.invoice === invoiceId);
+}
+
+export function intentOfInvoice(account: Account, invoiceId: string): Stripe.PaymentIntent | undefined {
+  return account.paymentIntents.find(idOf(paymentsOf(account, invoiceId)[0]?.payment.payment_intent) ?? '');
+}
+
+function moveTo(
+  account: Account,
+  invoice: Invoice,
+  status: Status,
+  transition: keyof Invoice['status_transitions'],
+  changes: Partial<Invoice> = {},
+): void {
+  const status_transitions = { ...invoice.status_transitions, [transition]: account.now() };
+  account.updateAndEmit('invoice.updated', account.invoices, invoice, {
+    status,
+    status_transitions,
+    ...changes,
+  });
+}
+
+export function finalizeInvoice(account: Account, invoice: Invoice): Invoice {
+  checkStatus(invoice, 'finalize', ['draft']);
+  if (refreshDraft(account, invoice).automatic_tax.status === 'requires_location_inputs') {
+    const refusal = unknownTaxLocation();
+    account.emit(
+      'invoice.finalization_failed',
+      account.invoices.update(invoice, { last_finalization_error: refusal.body }),
+    );
+    throw refusal;
+  }
+  const customer = account.customers.get(idOf(invoice.customer) ?? '');
+  // What is too little to charge waits in the customer's balance for the next invoice, as does a credit.
+  const owed = invoice.total + customer.balance;
+  const due = owed < minimumCharge(invoice.currency) ? 0 : owed;
+  if (due > 0) requestPayment(account, invoice, due);
+  const sequence = customer.next_invoice_sequence ?? 1;
+  account.updateAndEmit('customer.updated', account.customers, customer, {
+    balance: owed - due,
+    next_invoice_sequence: sequence + 1,
+  });
+
+  moveTo(account, invoice, 'open', 'finalized_at', {
+    amount_due: due,
+    amount_remaining: due,
+    automatically_finalizes_at: null,
+    effective_at: account.now(),
+    ending_balance: owed - due,
+    hosted_invoice_url: account.link(`/invoice/${invoice.id}`),
+    last_finalization_error: null,
+    number: `${String(customer.invoice_prefix)}-${String(sequence).padStart(4, '0')}`,
+  });
+  account.emit('invoice.finalized', invoice);
+  if (due === 0) account.emit('invoice.payment_succeeded', markPaid(account, invoice, {}));
+  return invoice;
+}
+
+function requestPayment(account: Account, invoice: Invoice, amount: number): void {
+  const { currency } = invoice;
+  const customer = idOf(invoice.customer) ?? undefined;
+  const intent = createPayment(
+    account,
+    {
+      allowed_payment_method_types: ['card'],
+      amount,
+      currency,
+      customer,
+      description: 'Payment for Invoice',
+    },
+    invoice.id,
+  );
+  account.invoicePayments.insert({
+    id: newId('inpay'),
+    object: 'invoice_payment',
+    amount_paid: null,
+    amount_requested: amount,
+    created: account.now(),
+    currency,
+    invoice: invoice.id,
+    is_default: true,
+    livemode: false,
+    payment: { type: 'payment_intent', payment_intent: intent.id },
+    status: 'open',
+    status_transitions: { canceled_at: null, paid_at: null },
+  });
+}
+
+function withdrawPaymentRequest(
+  account: Account,
+  invoice: Invoice,
+  reason: 'void_invoice' | 'duplicate',
+): void {
+  const intent = intentOfInvoice(account, invoice.id);
+  if (intent && intent.status !== 'canceled') cancelPayment(account, intent, reason);
+  for (const payment of paymentsOf(account, invoice.id)) {
+    account.invoicePayments.update(payment, {
+      status: 'canceled',
+      status_transitions: { canceled_at: account.now(), paid_at: null },
+    });
+  }
+}
+
+function markPaid(account: Account, invoice: Invoice, changes: Partial<Invoice>): Invoice {
+  moveTo(account, invoice, 'paid', 'paid_at', {
+    amount_remaining: 0,
+    attempted: true,
+    auto_advance: false,
+    ...changes,
+  });
+  account.emit('invoice.paid', invoice);
+  return invoice;
+}
+
+/** Sending or paying a draft finalizes it first. */
+function finalized(account: Account, invoice: Invoice): Invoice {
+  return invoice.status === 'draft' ? finalizeInvoice(account, invoice) : invoice;
+}
+
+export function sendInvoice(account: Account, invoice: Invoice): Invoice {
+  if (invoice.collection_method !== 'send_invoice') {
+    throw invalid("You can only manually send an invoice if its collection method is 'send_invoice'.");
+  }
+  checkStatus(finalized(account, invoice), 'send', [...PAYABLE, 'paid']);
+  account.emit('invoice.sent', invoice);
+  return invoice;
+}
+
+export function payOutOfBand(account: Account, invoice: Invoice): Invoice {
+  checkStatus(finalized(account, invoice), 'pay', PAYABLE);
+  withdrawPaymentRequest(account, invoice, 'duplicate');
+  return markPaid(account, invoice, {
+    amount_paid: invoice.amount_due,
+    amount_paid_off_stripe: invoice.amount_due,
+  });
+}
+
+export function chargeInvoice(
+  account: Account,
+  invoice: Invoice,
+  cardId: string | undefined,
+  offSession: boolean,
+): Invoice {
+  checkStatus(invoice, 'pay', ['draft', ...PAYABLE]);
+  const intent = intentOfInvoice(account, finalized(account, invoice).id);
+  if (!intent) return invoice;
+  const { invoice_settings: settings } = account.customers.get(idOf(invoice.customer) ?? '', 'customer');
+  const payment_method = cardId ?? idOf(invoice.default_payment_method ?? settings.default_payment_method);
+  if (payment_method === null)
+    throw invalid('There is no `default_payment_method` set on this Customer or Invoice.');
+  confirmPayment(account, intent, { payment_method, off_session: offSession });
+  if (intent.status === 'requires_action' || intent.last_payment_error?.code === 'authentication_required') {
+    account.emit('invoice.payment_action_required', invoice);
+    const message = 'This payment requires additional user action before it can be completed successfully.';
+    throw new Refusal(402, { type: 'card_error', code: 'invoice_payment_intent_requires_action', message });
+  }
+  refuseIfFailed(intent);
+  return invoice;
+}
+
+export function followInvoicePayment(account: Account, invoice: Invoice, intent: Stripe.PaymentIntent): void {
+  const attempt = { attempted: true, attempt_count: Math.max(invoice.attempt_count, 1) };
+  if (intent.last_payment_error)
+    account.emit('invoice.payment_failed', account.invoices.update(invoice, attempt));
+  if (intent.status !== 'succeeded') return;
+  const amount_paid = intent.amount_received;
+  for (const payment of paymentsOf(account, invoice.id)) {
+    const status_transitions = { canceled_at: null, paid_at: account.now() };
+    account.invoicePayments.update(payment, { status: 'paid', amount_paid, status_transitions });
+    account.emit('invoice_payment.paid', payment);
+  }
+  account.emit('invoice.payment_succeeded', markPaid(account, invoice, { ...attempt, amount_paid }));
+}
+
+export function voidInvoice(account: Account, invoice: Invoice): Invoice {
+  checkStatus(invoice, 'void', PAYABLE);
+  withdrawPaymentRequest(account, invoice, 'void_invoice');
+  const customer = account.customers.find(idOf(invoice.customer) ?? '');
+  if (customer) {
+    const balance = customer.balance + invoice.starting_balance - (invoice.ending_balance ?? 0);
+    account.updateAndEmit('customer.updated', account.customers, customer, { balance });
+  }
+  moveTo(account, invoice, 'void', 'voided_at', { auto_advance: false });
+  account.emit('invoice.voided', invoice);
+  return invoice;
+}
+
+export function markUncollectible(account: Account, invoice: Invoice): Invoice {
+  checkStatus(invoice, 'write off', ['open']);
+  moveTo(account, invoice, 'uncollectible', 'marked_uncollectible_at', { auto_advance: false });
+  account.emit('invoice.marked_uncollectible', invoice);
+  return invoice;
+}
+
+/** What `auto_advance` does in its own time. Only events tell of a failure, since nobody is waiting for an answer. */
+export function advanceInvoice(account: Account, invoice: Invoice): void {
+  if (!invoice.auto_advance) return;
+  try {
+    if (invoice.collection_method === 'send_invoice') sendInvoice(account, invoice);
+    else chargeInvoice(account, invoice, undefined, true);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+  }
+}
