@@ -17,6 +17,7 @@ export const datedPaging = paging.extend({ created: z.union([integer, range]).op
 
 export type ListParams = z.output<typeof datedPaging>;
 export type Page<Row> = Omit<Stripe.ApiList<Row>, 'url'>;
+type Filterable = string | { id: string } | null | undefined;
 export interface Listed {
   id: string;
   created?: number;
@@ -35,6 +36,15 @@ export function page<Row extends Listed>(
     (row) => row.id === cursor || (within(row.created ?? row.date ?? 0, params.created) && matches(row)),
   );
   return pageOf(rows, params);
+}
+
+/** One page of the rows that match each of `filters`: parameters that are named after the field they filter. */
+export function pageFilteredBy<Filter extends string, Row extends Listed & Record<Filter, Filterable>>(
+  table: Table<Row>,
+  params: ListParams & Partial<Record<NoInfer<Filter>, string>>,
+  ...filters: Filter[]
+): Page<Row> {
+  return page(table, params, (row) => filters.every((name) => passes(params[name], row[name])));
 }
 
 export function pageOf<Row extends { id: string }>(rows: Row[], params: ListParams): Page<Row> {
@@ -59,10 +69,7 @@ export function embeddedList<Row extends { id: string }>(rows: Row[], url: strin
 }
 
 /** Whether a field passes a filter, which passes everything when it is not given. */
-export function passes(
-  filter: string | undefined,
-  field: string | { id: string } | null | undefined,
-): boolean {
+export function passes(filter: string | undefined, field: Filterable): boolean {
   return filter === undefined || filter === idOf(field);
 }
 

@@ -64,7 +64,7 @@ function refusalFor(issue: z.core.$ZodIssue): Refusal {
     const param = bracketed([...issue.path, ...issue.keys.slice(0, 1)]);
     return invalid(`Received unknown parameter: ${param}`, { code: 'parameter_unknown', param });
   }
-  const param = bracketed(issue.path);
+  const param = bracketed(issue.path) || 'request';
   if (issue.input === undefined) return missing(param);
   if (issue.input === '') {
     return invalid(`You passed an empty string for '${param}', which cannot be unset.`, {

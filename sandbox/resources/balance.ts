@@ -1,5 +1,5 @@
 import type Stripe from 'stripe';
-import { datedPaging, page, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy } from '../http/lists.js';
 import { currency, text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
@@ -66,14 +66,7 @@ const resource = new Resource('balance_transaction');
 export const balanceRoutes = [
   new Resource('plain').get('/v1/balance', balance),
   resource.list('/v1/balance_transactions', listing, (account, params) =>
-    page(
-      account.balanceTransactions,
-      params,
-      (row) =>
-        passes(params.currency, row.currency) &&
-        passes(params.source, row.source) &&
-        passes(params.type, row.type),
-    ),
+    pageFilteredBy(account.balanceTransactions, params, 'currency', 'source', 'type'),
   ),
   resource.retrieve('/v1/balance_transactions/:id', ({ balanceTransactions }) => balanceTransactions),
 ];

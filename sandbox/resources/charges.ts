@@ -1,12 +1,10 @@
 import type Stripe from 'stripe';
-import type { z } from 'zod';
 import { invalid } from '../http/errors.js';
-import { datedPaging, type Page, page, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy } from '../http/lists.js';
 import { text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
 import { idOf, newId } from '../state/ids.js';
-import type { Table } from '../state/table.js';
 import { recordMovement } from './balance.js';
 import { cardOf } from './intents.js';
 import type { Decline } from './test-cards.js';
@@ -166,27 +164,11 @@ export const listingByCharge = datedPaging.extend({
   payment_intent: text.optional(),
 });
 
-export function pageByCharge<Row extends Stripe.Refund | Stripe.Dispute>(
-  table: Table<Row>,
-  params: z.output<typeof listingByCharge>,
-): Page<Row> {
-  return page(
-    table,
-    params,
-    (row) => passes(params.charge, row.charge) && passes(params.payment_intent, row.payment_intent),
-  );
-}
-
 const listing = datedPaging.extend({ customer: text.optional(), payment_intent: text.optional() });
 const resource = new Resource('charge');
 export const chargeRoutes = [
   resource.list('/v1/charges', listing, (account, params) =>
-    page(
-      account.charges,
-      params,
-      (charge) =>
-        passes(params.customer, charge.customer) && passes(params.payment_intent, charge.payment_intent),
-    ),
+    pageFilteredBy(account.charges, params, 'customer', 'payment_intent'),
   ),
   resource.retrieve('/v1/charges/:id', ({ charges }) => charges),
 ];

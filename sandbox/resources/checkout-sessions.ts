@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { invalid } from '../http/errors.js';
-import { datedPaging, page, pageOf, paging, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy, pageOf, paging } from '../http/lists.js';
 import { mergeMetadata, text } from '../http/params.js';
 import { noParams, Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
@@ -139,14 +139,7 @@ const resource = new Resource('checkout.session');
 export const checkoutRoutes = [
   resource.post('/v1/checkout/sessions', checkoutParams, create),
   resource.list('/v1/checkout/sessions', listing, (account, params) =>
-    page(
-      account.checkoutSessions,
-      params,
-      (session) =>
-        passes(params.customer, session.customer) &&
-        passes(params.payment_intent, session.payment_intent) &&
-        passes(params.status, session.status),
-    ),
+    pageFilteredBy(account.checkoutSessions, params, 'customer', 'payment_intent', 'status'),
   ),
   resource.retrieve('/v1/checkout/sessions/:id', ({ checkoutSessions }) => checkoutSessions),
   resource.post('/v1/checkout/sessions/:id/expire', noParams, (account, _params, id) =>

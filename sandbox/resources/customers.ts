@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { invalid } from '../http/errors.js';
-import { datedPaging, page, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy } from '../http/lists.js';
 import { address, clearable, email, integer, mergeMetadata, metadata, text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
@@ -109,7 +109,7 @@ const resource = new Resource('customer');
 export const customerRoutes = [
   resource.post('/v1/customers', creation, createCustomer),
   resource.list('/v1/customers', datedPaging.extend({ email: text.optional() }), (account, params) =>
-    page(account.customers, params, (customer) => passes(params.email, customer.email)),
+    pageFilteredBy(account.customers, params, 'email'),
   ),
   resource.get(
     '/v1/customers/:id',

@@ -1,10 +1,11 @@
 import type Stripe from 'stripe';
 import { invalid } from '../http/errors.js';
+import { pageFilteredBy } from '../http/lists.js';
 import { noParams, Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
 import { newId } from '../state/ids.js';
 import { recordMovement } from './balance.js';
-import { capturedChargeOf, listingByCharge, pageByCharge } from './charges.js';
+import { capturedChargeOf, listingByCharge } from './charges.js';
 import { DAY } from './durations.js';
 
 type Dispute = Stripe.Dispute;
@@ -115,7 +116,9 @@ export function closeDispute(account: Account, dispute: Dispute, outcome: 'won' 
 
 const resource = new Resource('dispute');
 export const disputeRoutes = [
-  resource.list('/v1/disputes', listingByCharge, (account, params) => pageByCharge(account.disputes, params)),
+  resource.list('/v1/disputes', listingByCharge, (account, params) =>
+    pageFilteredBy(account.disputes, params, 'charge', 'payment_intent'),
+  ),
   resource.retrieve('/v1/disputes/:id', ({ disputes }) => disputes),
   resource.post('/v1/disputes/:id/close', noParams, (account, _params, id) =>
     closeDispute(account, account.disputes.get(id), 'lost'),

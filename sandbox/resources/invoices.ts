@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { invalid } from '../http/errors.js';
-import { datedPaging, embeddedList, page, pageOf, paging, passes } from '../http/lists.js';
+import { datedPaging, embeddedList, pageFilteredBy, pageOf, paging } from '../http/lists.js';
 import {
   boolean,
   clearable,
@@ -266,14 +266,7 @@ export const invoiceRoutes = [
   resource.post('/v1/invoices', creation, create),
   resource.post('/v1/invoices/create_preview', preview, createPreview),
   resource.list('/v1/invoices', listing, (account, params) =>
-    page(
-      account.invoices,
-      params,
-      (invoice) =>
-        passes(params.customer, invoice.customer) &&
-        passes(params.status, invoice.status) &&
-        passes(params.collection_method, invoice.collection_method),
-    ),
+    pageFilteredBy(account.invoices, params, 'collection_method', 'customer', 'status'),
   ),
   resource.retrieve('/v1/invoices/:id', ({ invoices }) => invoices),
   resource.post('/v1/invoices/:id', change, update),

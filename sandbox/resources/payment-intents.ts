@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { invalid, Refusal } from '../http/errors.js';
-import { datedPaging, page, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy } from '../http/lists.js';
 import {
   boolean,
   clearable,
@@ -196,7 +196,7 @@ const resource = new Resource('payment_intent');
 export const paymentIntentRoutes = [
   resource.post('/v1/payment_intents', creation, create),
   resource.list('/v1/payment_intents', datedPaging.extend({ customer: text.optional() }), (account, params) =>
-    page(account.paymentIntents, params, (payment) => passes(params.customer, payment.customer)),
+    pageFilteredBy(account.paymentIntents, params, 'customer'),
   ),
   resource.retrieve('/v1/payment_intents/:id', ({ paymentIntents }) => paymentIntents),
   resource.post('/v1/payment_intents/:id', change, update),

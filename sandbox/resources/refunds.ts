@@ -1,6 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { invalid, missing } from '../http/errors.js';
+import { pageFilteredBy } from '../http/lists.js';
 import { mergeMetadata, metadata, positive, text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
@@ -8,7 +9,7 @@ import { idOf, newId } from '../state/ids.js';
 import { formatAmount } from './amounts.js';
 import { recordMovement } from './balance.js';
 import { behaviorOf } from './cards.js';
-import { capturedChargeOf, listingByCharge, pageByCharge } from './charges.js';
+import { capturedChargeOf, listingByCharge } from './charges.js';
 
 const creation = z
   .strictObject({
@@ -103,6 +104,8 @@ export function failRefund(account: Account, refund: Stripe.Refund): Stripe.Refu
 const resource = new Resource('refund');
 export const refundRoutes = [
   resource.post('/v1/refunds', creation, create),
-  resource.list('/v1/refunds', listingByCharge, (account, params) => pageByCharge(account.refunds, params)),
+  resource.list('/v1/refunds', listingByCharge, (account, params) =>
+    pageFilteredBy(account.refunds, params, 'charge', 'payment_intent'),
+  ),
   resource.retrieve('/v1/refunds/:id', ({ refunds }) => refunds),
 ];

@@ -1,7 +1,7 @@
 import type Stripe from 'stripe';
 import { z } from 'zod';
 import { documented, Refusal } from '../http/errors.js';
-import { datedPaging, page, passes } from '../http/lists.js';
+import { datedPaging, pageFilteredBy } from '../http/lists.js';
 import { text } from '../http/params.js';
 import { Resource } from '../http/route.js';
 import type { Account } from '../state/account.js';
@@ -116,12 +116,7 @@ export const setupIntentRoutes = [
     return params.confirm ? confirmOrRefuse(account, setup, { ...params, payment_method: undefined }) : setup;
   }),
   resource.list('/v1/setup_intents', listing, (account, params) =>
-    page(
-      account.setupIntents,
-      params,
-      (setup) =>
-        passes(params.customer, setup.customer) && passes(params.payment_method, setup.payment_method),
-    ),
+    pageFilteredBy(account.setupIntents, params, 'customer', 'payment_method'),
   ),
   resource.retrieve('/v1/setup_intents/:id', ({ setupIntents }) => setupIntents),
   resource.post('/v1/setup_intents/:id/confirm', confirmation, (account, params, id) => {

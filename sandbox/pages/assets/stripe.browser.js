@@ -171,7 +171,7 @@
       }
       const finish = () =>
         session.redirect_to ? window.location.assign(session.redirect_to) : onComplete?.();
-      const style = { width: '100%', height: '760px' };
+      const style = { width: '100%', height: '820px' };
       const [frame, stopListening] = createFrame('Checkout', `/checkout/${session.id}`, style, finish);
       return {
         mount(location) {
