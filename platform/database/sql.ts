@@ -1,0 +1,81 @@
+import { formatDecimal, stringifyWithDecimals } from '../decimal.js';
+
+/** A statement or a piece of one. Values never join its text: they travel as parameters. */
+export class Sql {
+  constructor(
+    readonly strings: readonly string[],
+    readonly values: readonly unknown[],
+  ) {}
+}
+
+/** Tags a statement. Another `Sql` inside it is spliced in; a `Decimal` becomes a `numeric`. */
+export const sql = (strings: TemplateStringsArray, ...values: unknown[]): Sql => new Sql(strings, values);
+
+export const NOTHING = sql``;
+
+export interface Statement {
+  text: string;
+  values: unknown[];
+}
+
+export function compile(source: Sql, into: Statement = { text: '', values: [] }): Statement {
+  source.strings.forEach((text, index) => {
+    into.text += text;
+    if (index === source.values.length) return;
+    const value = source.values[index];
+    if (value instanceof Sql) compile(value, into);
+    else into.text += `$${into.values.push(typeof value === 'bigint' ? formatDecimal(value) : value)}`;
+  });
+  return into;
+}
+
+export const json = (value: unknown): Sql => sql`${stringifyWithDecimals(value)}::jsonb`;
+
+/** `and <column> = <value>`, or nothing for a filter that was not given. */
+export const andEquals = (column: Sql, value: unknown): Sql =>
+  value === undefined ? NOTHING : sql` and ${column} = ${value}`;
+
+function memoize(convert: (name: string) => string): (name: string) => string {
+  const known = new Map<string, string>();
+  return (name) => known.get(name) ?? known.set(name, convert(name)).get(name) ?? name;
+}
+
+export const toField = memoize((column) => column.replace(/_(.)/g, (_, next: string) => next.toUpperCase()));
+const toColumn = memoize((field) => {
+  if (!/^[a-z][a-zA-Z0-9]*$/.test(field)) throw new Error(`${field} cannot name a column`);
+  return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+});
+
+const columnsOf = (row: object): Sql => new Sql([Object.keys(row).map(toColumn).join(', ')], []);
+
+function toRecord(row: object): Record<string, unknown> {
+  const record: Record<string, unknown> = {};
+  for (const [field, value] of Object.entries(row) as [string, unknown][]) {
+    if (value !== null) record[toColumn(field)] = typeof value === 'bigint' ? formatDecimal(value) : value;
+  }
+  return record;
+}
+
+/** Objects as rows of `table`, in one parameter however many there are. `fieldName` fills `field_name`. */
+export const rowsOf = (table: Sql, rows: readonly object[]): Sql =>
+  sql`json_populate_recordset(null::${table}, ${JSON.stringify(rows.map(toRecord))})`;
+
+/** Inserts the fields that the first row has; the table's defaults fill the rest. */
+export function insertInto(table: Sql, rows: readonly object[]): Sql {
+  const columns = columnsOf(rows[0] ?? {});
+  return sql`insert into ${table} (${columns}) select ${columns} from ${rowsOf(table, rows)}`;
+}
+
+/** `update <table> set …` for the fields of `changes`, which must have at least one. */
+export function update(table: Sql, changes: object): Sql {
+  const columns = columnsOf(changes);
+  return sql`update ${table} set (${columns}) = (select ${columns} from ${rowsOf(table, [changes])})`;
+}
+
+/** Something of one organization, by its id or key. */
+export type Scoped = readonly [organizationId: string, id: string];
+
+/** The pairs as rows of `wanted (organization_id, id)`. */
+export const wanted = (pairs: readonly Scoped[]): Sql =>
+  sql`unnest(${pairs.map((pair) => pair[0])}::text[], ${pairs.map((pair) => pair[1])}::text[])
+      as wanted (organization_id, id)`;

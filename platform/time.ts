@@ -1,0 +1,14 @@
+export const SECOND_MS = 1000;
+export const MINUTE_MS = 60 * SECOND_MS;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+
+export const after = (time: Date, durationMs: number): Date => new Date(time.getTime() + durationMs);
+
+export const later = (a: Date, b: Date | null): Date => (b && b > a ? b : a);
+
+export function earliest(times: readonly (Date | null)[]): Date | null {
+  return times.reduce((first, time) => (time && (!first || time < first) ? time : first), null);
+}
+
+export const isoOrNull = (time: Date | null): string | null => time?.toISOString() ?? null;
