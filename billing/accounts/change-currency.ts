@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { formatDecimal, fromInteger, ONE } from '../../platform/decimal.js';
+import type { Billing } from '../billing.js';
+import * as field from '../fields.js';
+import { wholeCents } from '../money.js';
+import { invalid } from '../refusal.js';
+import { recordAudit } from './audit-log.store.js';
+import type { Caller } from './caller.rules.js';
+import { lockCurrency, saveCurrency } from './currencies.store.js';
+import type { Currency } from './currency.rules.js';
+
+const percent = field.decimal(fromInteger(100));
+
+export const CurrencyChanges = z
+  .strictObject({
+    welcome_credit_cents: field.wholeAmount,
+    min_topup_cents: field.chargeAmount,
+    min_threshold_cents: field.wholeAmount,
+    topup_presets_cents: z.array(field.positive(field.chargeAmount)).max(10, 'must have at most 10 amounts'),
+    bonus_tiers: z
+      .array(z.strictObject({ above_cents: field.wholeAmount, percent }))
+      .max(20, 'must have at most 20 tiers')
+      .refine(
+        (tiers) => new Set(tiers.map((tier) => tier.above_cents)).size === tiers.length,
+        'must not repeat an above_cents',
+      ),
+    credit_value_cents: field.positive(field.amount),
+    usd_rate: field.positive(field.decimal(fromInteger(10 ** 9))),
+    postpaid: z
+      .strictObject({
+        threshold_cents: field.chargeAmount,
+        base_limit_cents: field.wholeAmount,
+        growth_percent: field.decimal(fromInteger(1000)),
+        max_limit_cents: field.wholeAmount,
+      })
+      .partial(),
+  })
+  .partial();
+type CurrencyChanges = z.infer<typeof CurrencyChanges>;
+
+const withChanges = (terms: Currency, changes: CurrencyChanges): Currency => ({
+  code: terms.code,
+  welcomeCredit: changes.welcome_credit_cents ?? terms.welcomeCredit,
+  minTopup: changes.min_topup_cents ?? terms.minTopup,
+  minThreshold: changes.min_threshold_cents ?? terms.minThreshold,
+  topupPresets: changes.topup_presets_cents?.map(wholeCents) ?? terms.topupPresets,
+  bonusTiers:
+    changes.bonus_tiers?.map((tier) => ({
+      above_cents: formatDecimal(tier.above_cents),
+      percent: formatDecimal(tier.percent),
+    })) ?? terms.bonusTiers,
+  creditValue: changes.credit_value_cents ?? terms.creditValue,
+  usdRate: changes.usd_rate ?? terms.usdRate,
+  postpaidThreshold: changes.postpaid?.threshold_cents ?? terms.postpaidThreshold,
+  postpaidBaseLimit: changes.postpaid?.base_limit_cents ?? terms.postpaidBaseLimit,
+  postpaidGrowthPercent: changes.postpaid?.growth_percent ?? terms.postpaidGrowthPercent,
+  postpaidMaxLimit: changes.postpaid?.max_limit_cents ?? terms.postpaidMaxLimit,
+});
+
+export function changeCurrency(
+  { db, clock }: Billing,
+  caller: Caller,
+  code: string,
+  changes: CurrencyChanges,
+): Promise<Currency> {
+  return db.transaction(async (tx) => {
+    const terms = withChanges(await lockCurrency(tx, code), changes);
+    if (code === 'usd' && terms.usdRate !== ONE) throw invalid('usd_rate', 'of usd is always 1');
+    if (terms.postpaidMaxLimit < terms.postpaidBaseLimit)
+      throw invalid('postpaid.max_limit_cents', 'must be at least base_limit_cents');
+    tx.atCommit(saveCurrency(terms));
+    recordAudit(tx, caller, clock.now(), 'currency.updated', code, changes);
+    return terms;
+  });
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import type { Billing } from '../billing.js';
+import * as field from '../fields.js';
+import { enqueueFrom } from '../outbox/outbox.store.js';
+import { dueWallets } from '../wallet/wallets.store.js';
+import { recordAudit } from './audit-log.store.js';
+import type { Caller } from './caller.rules.js';
+import { type Settings, writeSettings } from './settings.store.js';
+
+export const SettingsChanges = z
+  .strictObject({
+    automatic_charges: field.flag.describe('False stops every automatic charge of every wallet.'),
+    collect_tax: field.flag,
+    seller: z
+      .strictObject({
+        name: field.name.nullable(),
+        address: field.address.nullable(),
+        tax_id: field.text(50, 1).nullable(),
+      })
+      .partial(),
+  })
+  .partial();
+
+export function changeSettings(
+  { db, clock }: Billing,
+  caller: Caller,
+  changes: z.infer<typeof SettingsChanges>,
+): Promise<Settings> {
+  return db.transaction(async (tx) => {
+    const { automatic_charges: automaticCharges, collect_tax: collectTax, seller } = changes;
+    const settings = await writeSettings(tx, { automaticCharges, collectTax, seller });
+    // The sweep would find the wallets that fell due meanwhile too, but a minute later.
+    if (automaticCharges) tx.atCommit(enqueueFrom(dueWallets(clock.now())));
+    recordAudit(tx, caller, clock.now(), 'settings.updated', null, changes);
+    return settings;
+  });
+}

@@ -1,0 +1,70 @@
+import { newId } from '../../platform/ids.js';
+import type { Billing } from '../billing.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { once } from '../idempotency/once.js';
+import { found, orThrow } from '../refusal.js';
+import { recordAudit } from './audit-log.store.js';
+import type { Caller } from './caller.rules.js';
+import { type ApiKey, checkScopes, hashKey } from './key.rules.js';
+import { type KeyView, viewKey } from './key.view.js';
+import { insertKey, lockApiKey, markKeyRevoked } from './keys.store.js';
+import { findOrganization } from './organizations.store.js';
+import { findProjects } from './projects.store.js';
+
+export type KeyRequest = Pick<ApiKey, 'organizationId' | 'projectId' | 'smithId' | 'scopes' | 'name'>;
+
+export async function issueKey(
+  { db, clock }: Billing,
+  caller: Caller,
+  request: KeyRequest,
+): Promise<Answer<KeyView>> {
+  orThrow(checkScopes(request));
+  const { organizationId, projectId } = request;
+  const secret = newId(organizationId === null ? 'cistern_op' : 'cistern_org', 40);
+  const answer = await db.transaction((tx) =>
+    once(tx, caller.claim, async () => {
+      if (organizationId !== null)
+        found(await findOrganization(tx, organizationId), 'organization', organizationId);
+      if (organizationId !== null && projectId !== null)
+        found((await findProjects(tx, [[organizationId, projectId]]))[0], 'project', projectId);
+      const key: ApiKey = {
+        ...request,
+        id: newId('key'),
+        hash: hashKey(secret),
+        last4: secret.slice(-4),
+        createdAt: clock.now(),
+        revokedAt: null,
+      };
+      tx.atCommit(insertKey(key));
+      recordAudit(
+        tx,
+        { ...caller, organizationId: organizationId ?? '' },
+        key.createdAt,
+        'key.created',
+        key.id,
+        viewKey(key),
+      );
+      return viewKey(key);
+    }),
+  );
+  return answer.replayed ? answer : { ...answer, result: { ...answer.result, key: secret } };
+}
+
+export function revokeKey({ db, clock }: Billing, caller: Caller, id: string): Promise<KeyView> {
+  return db.transaction(async (tx) => {
+    const key = found(await lockApiKey(tx, id), 'key', id);
+    if (!key.revokedAt) {
+      key.revokedAt = clock.now();
+      tx.atCommit(markKeyRevoked(id, key.revokedAt));
+      recordAudit(
+        tx,
+        { ...caller, organizationId: key.organizationId ?? '' },
+        key.revokedAt,
+        'key.revoked',
+        id,
+        {},
+      );
+    }
+    return viewKey(key);
+  });
+}

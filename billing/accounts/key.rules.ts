@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { invalid, type Refusal } from '../refusal.js';
+
+export const OPERATOR_SCOPES = ['admin', 'spend', 'read'] as const;
+export const ORGANIZATION_SCOPES = [
+  'billing:read',
+  'billing:write',
+  'usage:read',
+  'usage:write',
+  'approvals:decide',
+  'inference',
+] as const;
+const BOUND_SCOPES = ['usage:read', 'usage:write', 'inference'] as const;
+
+export type OperatorScope = (typeof OPERATOR_SCOPES)[number];
+export type OrganizationScope = (typeof ORGANIZATION_SCOPES)[number];
+export type Scope = OperatorScope | OrganizationScope;
+
+/** What a key may do. Without an organization, it is the operator's. */
+export interface Grantee {
+  id: string;
+  organizationId: string | null;
+  projectId: string | null;
+  smithId: string | null;
+  scopes: readonly Scope[];
+}
+
+export interface ApiKey extends Grantee {
+  hash: string;
+  last4: string;
+  name: string | null;
+  createdAt: Date;
+  revokedAt: Date | null;
+}
+
+/** Keys are long and random, so a fast hash is enough. */
+export const hashKey = (key: string): string => createHash('sha256').update(key).digest('hex');
+
+export function checkScopes({
+  organizationId,
+  projectId,
+  smithId,
+  scopes,
+}: Omit<Grantee, 'id'>): Refusal | undefined {
+  const isBound = projectId !== null || smithId !== null;
+  if (isBound && organizationId === null)
+    return invalid('organization_id', 'is required for a key bound to a project or smith');
+  if (projectId !== null && smithId !== null)
+    return invalid('smith_id', 'cannot be given together with project_id');
+  const [kind, allowed]: [string, readonly Scope[]] =
+    organizationId === null
+      ? ['an operator', OPERATOR_SCOPES]
+      : isBound
+        ? ['a bound', BOUND_SCOPES]
+        : ['an organization', ORGANIZATION_SCOPES];
+  if (scopes.every((scope) => allowed.includes(scope))) return undefined;
+  return invalid('scopes', `of ${kind} key must be among ${allowed.join(', ')}`);
+}

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { toNumber } from '../../platform/decimal.js';
+import { address } from '../fields.js';
+import { BILLING_MODES } from '../ledger/wallet.rules.js';
+import type { Organization } from './organization.rules.js';
+
+export const OrganizationView = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    email: z.string().nullable(),
+    address: address.nullable(),
+    tax_id: z.string().nullable(),
+    stripe_customer_id: z.string().nullable(),
+    currency: z.string(),
+    billing_mode: z.enum(BILLING_MODES),
+    margin_percent: z.number(),
+    require_card: z.boolean(),
+    enforce: z.boolean(),
+    frozen: z.boolean(),
+    staff: z.boolean(),
+    created_at: z.iso.datetime(),
+  })
+  .meta({ id: 'Organization' });
+export type OrganizationView = z.infer<typeof OrganizationView>;
+
+export const viewOrganization = (organization: Organization): OrganizationView => ({
+  id: organization.id,
+  name: organization.name,
+  email: organization.email,
+  address: organization.address,
+  tax_id: organization.taxId,
+  stripe_customer_id: organization.stripeCustomerId,
+  currency: organization.currency,
+  billing_mode: organization.billingMode,
+  margin_percent: toNumber(organization.marginPercent),
+  require_card: organization.requireCard,
+  enforce: organization.enforce,
+  frozen: organization.frozen,
+  staff: organization.staff,
+  created_at: organization.createdAt.toISOString(),
+});

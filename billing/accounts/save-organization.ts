@@ -1,0 +1,197 @@
+import { z } from 'zod';
+import type { Transaction } from '../../platform/database/database.js';
+import { violates } from '../../platform/database/errors.js';
+import { fromInteger } from '../../platform/decimal.js';
+import { newId } from '../../platform/ids.js';
+import type { Billing } from '../billing.js';
+import { insertAdoptedCards } from '../cards/cards.store.js';
+import * as field from '../fields.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { once, recall } from '../idempotency/once.js';
+import { type Book, wakeWallet } from '../ledger/book.rules.js';
+import { BILLING_MODES } from '../ledger/wallet.rules.js';
+import { hasOpenPayment } from '../payments/payments.store.js';
+import { invalid, Refusal } from '../refusal.js';
+import { type ExistingCustomer, readExistingCustomer } from '../stripe/customers.js';
+import { recordAudit } from './audit-log.store.js';
+import type { Caller } from './caller.rules.js';
+import { ensureCurrency } from './currencies.store.js';
+import { DEFAULT_CURRENCY } from './currency.rules.js';
+import type { Organization } from './organization.rules.js';
+import { type OrganizationView, viewOrganization } from './organization.view.js';
+import { getOrganization, insertOrganization, saveDetails } from './organizations.store.js';
+import { DEFAULT_PROJECT } from './project.rules.js';
+import { insertProject } from './projects.store.js';
+
+export const OrganizationChanges = z
+  .strictObject({
+    name: field.name,
+    email: field.email.nullable(),
+    address: field.address.nullable(),
+    tax_id: field.text(50, 1).nullable(),
+    stripe_customer_id: field.identifier.describe(
+      'Adopts this Stripe customer and its cards, with no welcome credit.',
+    ),
+    currency: field.currency,
+    billing_mode: field.oneOf(BILLING_MODES),
+    margin_percent: field.decimal(fromInteger(10_000)),
+    require_card: field.flag,
+    enforce: field.flag.describe('False records spend and refuses none.'),
+    frozen: field.flag,
+    staff: field.flag,
+  })
+  .partial();
+type OrganizationChanges = z.infer<typeof OrganizationChanges>;
+
+export const NewOrganization = OrganizationChanges.extend({
+  id: field.newIdentifier.optional(),
+  name: field.name,
+});
+
+function withChanges(
+  current: Organization,
+  changes: OrganizationChanges,
+  customer?: ExistingCustomer,
+): Organization {
+  const {
+    email = current.email,
+    address = current.address ?? customer?.address,
+    tax_id: taxId = current.taxId ?? customer?.taxId,
+  } = changes;
+  return {
+    id: current.id,
+    createdAt: current.createdAt,
+    name: changes.name ?? current.name,
+    email,
+    address: address ?? null,
+    taxId: taxId ?? null,
+    staff: changes.staff ?? current.staff,
+    currency: changes.currency ?? current.currency,
+    billingMode: changes.billing_mode ?? current.billingMode,
+    marginPercent: changes.margin_percent ?? current.marginPercent,
+    requireCard: changes.require_card ?? current.requireCard,
+    enforce: changes.enforce ?? current.enforce,
+    frozen: changes.frozen ?? current.frozen,
+    stripeCustomerId: changes.stripe_customer_id ?? current.stripeCustomerId,
+  };
+}
+
+const blankOrganization = (id: string, createdAt: Date): Organization => ({
+  id,
+  createdAt,
+  name: '',
+  email: null,
+  address: null,
+  taxId: null,
+  staff: false,
+  currency: DEFAULT_CURRENCY,
+  billingMode: 'prepaid',
+  marginPercent: fromInteger(20),
+  requireCard: true,
+  enforce: true,
+  frozen: false,
+  stripeCustomerId: null,
+});
+
+async function customerToAdopt(
+  { stripe }: Billing,
+  id: string | undefined,
+): Promise<ExistingCustomer | undefined> {
+  if (id === undefined) return undefined;
+  const customer = await readExistingCustomer(stripe.account(), id);
+  if (!customer) throw invalid('stripe_customer_id', `names no customer of the Stripe account: ${id}`);
+  return customer;
+}
+
+function explainSharedCustomer(error: unknown): never {
+  if (!violates(error, 'one_wallet_per_stripe_customer')) throw error;
+  throw new Refusal('already_exists', 'This Stripe customer belongs to another organization.');
+}
+
+export async function createOrganization(
+  billing: Billing,
+  caller: Caller,
+  request: z.infer<typeof NewOrganization>,
+): Promise<Answer<OrganizationView>> {
+  const earlier = await recall<OrganizationView>(billing.db, caller.claim);
+  if (earlier) return { result: earlier, replayed: true };
+  const customer = await customerToAdopt(billing, request.stripe_customer_id);
+  const { id = newId('org'), ...changes } = request;
+  const now = billing.clock.now();
+  const organization = withChanges(
+    blankOrganization(id, now),
+    { ...changes, currency: changes.currency ?? customer?.currency },
+    customer,
+  );
+
+  const create = async (tx: Transaction): Promise<OrganizationView> => {
+    await ensureCurrency(tx, organization.currency);
+    if (!(await insertOrganization(tx, organization, changes.currency !== undefined))) {
+      throw new Refusal('already_exists', `The organization ${id} exists already.`);
+    }
+    await insertProject(tx, {
+      organizationId: id,
+      id: DEFAULT_PROJECT,
+      name: DEFAULT_PROJECT,
+      createdAt: now,
+    });
+    if (customer) tx.atCommit(...insertAdoptedCards(id, customer, now));
+    recordAudit(tx, { ...caller, organizationId: id }, now, 'organization.created', id, changes);
+    return viewOrganization(organization);
+  };
+  return billing.db
+    .transaction((tx) => once(tx, caller.claim, () => create(tx)))
+    .catch(explainSharedCustomer);
+}
+
+async function setCurrency(
+  book: Book,
+  tx: Transaction,
+  chosen: string | undefined,
+  customers: string | undefined,
+): Promise<void> {
+  const { wallet } = book;
+  const isFixed = wallet.sequence > 0 || (await hasOpenPayment(tx, wallet.organizationId));
+  if (isFixed && chosen !== undefined && chosen !== wallet.currency) {
+    throw new Refusal(
+      'currency_fixed',
+      `The wallet has entries or a payment in ${wallet.currency}, so its currency cannot change.`,
+    );
+  }
+  wallet.currency = chosen ?? (isFixed || wallet.currencyChosen ? undefined : customers) ?? wallet.currency;
+  wallet.currencyChosen ||= chosen !== undefined;
+  await ensureCurrency(tx, wallet.currency);
+}
+
+export async function updateOrganization(
+  billing: Billing,
+  caller: Caller,
+  changes: OrganizationChanges,
+): Promise<OrganizationView> {
+  const id = caller.organizationId;
+  const isLinked = (await getOrganization(billing.db, id)).stripeCustomerId !== null;
+  const customer = isLinked ? undefined : await customerToAdopt(billing, changes.stripe_customer_id);
+
+  const change = async (book: Book, tx: Transaction): Promise<OrganizationView> => {
+    const { wallet } = book;
+    const organization = withChanges(await getOrganization(tx, id), changes, customer);
+    if (wallet.stripeCustomerId !== null && organization.stripeCustomerId !== wallet.stripeCustomerId) {
+      throw new Refusal(
+        'already_exists',
+        `The organization has the Stripe customer ${wallet.stripeCustomerId} already.`,
+      );
+    }
+    await setCurrency(book, tx, changes.currency, customer?.currency);
+    const { billingMode, marginPercent, requireCard, enforce, frozen, stripeCustomerId } = organization;
+    Object.assign(wallet, { billingMode, marginPercent, requireCard, enforce, frozen, stripeCustomerId });
+    tx.atCommit(saveDetails(id, organization));
+    if (customer) {
+      tx.atCommit(...insertAdoptedCards(id, customer, book.now));
+      Object.assign(wallet, { hadCard: true, defaultCardId: customer.defaultCardId });
+    }
+    if (wallet.reloadEnabled) wakeWallet(book, 'settings_changed');
+    recordAudit(tx, caller, book.now, 'organization.updated', id, changes);
+    return viewOrganization({ ...organization, currency: wallet.currency });
+  };
+  return billing.wallets.transact(id, change).catch(explainSharedCustomer);
+}

@@ -1,0 +1,50 @@
+import type { Clock } from '../platform/clock.js';
+import type { Config } from '../platform/config.js';
+import { type Database, openDatabase } from '../platform/database/database.js';
+import { assertMigrated } from '../platform/database/migrate.js';
+import type { Logger } from '../platform/log.js';
+import { readSettings } from './accounts/settings.store.js';
+import { createLinks, type Links } from './links.js';
+import { connectStripe, type StripeAccounts } from './stripe/account.js';
+import { createWallets, type Wallets } from './wallet/wallets.js';
+
+/** How long a request waits on the workers. */
+export interface Patience {
+  /** For the outcome of a requested charge, before it answers 202. */
+  chargeMs: number;
+  /** Workers report every second. After this much silence they count as down. */
+  workerSilenceMs: number;
+}
+
+/** What operations work with. */
+export interface Billing {
+  db: Database;
+  wallets: Wallets;
+  stripe: StripeAccounts;
+  links: Links;
+  clock: Clock;
+  log: Logger;
+  patience: Patience;
+  close(): Promise<void>;
+}
+
+export async function openBilling(config: Config, clock: Clock, log: Logger): Promise<Billing> {
+  const db = openDatabase(config.databaseUrl);
+  try {
+    await assertMigrated(db);
+    const { installationId } = await readSettings(db);
+    return {
+      db,
+      wallets: createWallets(db, clock),
+      stripe: connectStripe(config.stripe, installationId),
+      links: createLinks(config.publicUrl, config.secret),
+      clock,
+      log,
+      patience: { chargeMs: 20_000, workerSilenceMs: 3500 },
+      close: () => db.close(),
+    };
+  } catch (error) {
+    await db.close();
+    throw error;
+  }
+}

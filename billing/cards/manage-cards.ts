@@ -1,0 +1,111 @@
+import type { Caller } from '../accounts/caller.rules.js';
+import type { Billing } from '../billing.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { derivedKey, once } from '../idempotency/once.js';
+import { authenticationRequired, cardDeclined } from '../payments/decline.rules.js';
+import { found, invalid, type Refusal } from '../refusal.js';
+import {
+  type CardSetup,
+  createSetup,
+  detachCard,
+  readCard,
+  readSetup,
+  verifyCard,
+  wasSetUp,
+} from '../stripe/cards.js';
+import { setStripeDefault } from '../stripe/customers.js';
+import { StripeRejection } from '../stripe/errors.js';
+import type { Card } from './card.rules.js';
+import { type CardView, viewCard } from './card.view.js';
+import { findCard, findTwin } from './cards.store.js';
+import { ensureCustomer } from './ensure-customer.js';
+import { chooseDefault, forgetCard, saveVerifiedCard } from './keep-cards.js';
+import { saveSetUpCard, syncDefault } from './sync-cards.js';
+
+/** Starts a setup for the payer's browser to finish. Stripe's event then saves the card. */
+export async function startSetup(
+  billing: Billing,
+  { organizationId, claim }: Caller,
+): Promise<Answer<CardSetup>> {
+  const account = billing.stripe.account();
+  let setup: CardSetup | undefined;
+  const { result, replayed } = await once(billing.db, claim, async () => {
+    setup = await createSetup(account, await ensureCustomer(billing, organizationId), derivedKey(claim));
+    return { id: setup.id };
+  });
+  return { result: setup ?? (await readSetup(account, result.id)), replayed };
+}
+
+const unusable = (): Refusal =>
+  invalid('payment_method_id', 'names no card at Stripe that this organization can use');
+
+async function verify(billing: Billing, caller: Caller, customerId: string, cardId: string): Promise<Card> {
+  const { organizationId, actor, claim } = caller;
+  const setup = await verifyCard(billing.stripe.account(), customerId, cardId, derivedKey(claim));
+  if (setup instanceof StripeRejection)
+    throw setup.kind === 'card' ? cardDeclined(setup.reason, null) : unusable();
+  const card = await saveSetUpCard(billing, organizationId, actor, setup);
+  if (card) return card;
+  if (setup.status === 'succeeded' || setup.status === 'canceled') throw unusable();
+  throw authenticationRequired({
+    client_secret: setup.clientSecret,
+    payment_method_id: setup.cardId,
+    payment_id: null,
+    setup_intent_id: setup.id,
+    authenticate_url: billing.links.authenticateUrl({ organizationId, id: setup.id }),
+  });
+}
+
+async function findOrSave(billing: Billing, caller: Caller, cardId: string): Promise<Card> {
+  const { organizationId, actor } = caller;
+  const account = billing.stripe.account();
+  const saved = await findCard(billing.db, organizationId, cardId);
+  if (saved) return saved;
+
+  const card = await readCard(account, cardId);
+  if (!card) throw unusable();
+  const customerId = await ensureCustomer(billing, organizationId);
+  if (card.customerId === null)
+    return (await findTwin(billing.db, organizationId, card)) ?? verify(billing, caller, customerId, cardId);
+  if (card.customerId !== customerId) throw unusable();
+  if (!(await wasSetUp(account, customerId, cardId))) return verify(billing, caller, customerId, cardId);
+
+  const added = await billing.wallets.transact(organizationId, (book, tx) =>
+    saveVerifiedCard(book, tx, actor, card),
+  );
+  await syncDefault(billing, organizationId);
+  return added;
+}
+
+/** Saves a card, verifying it first unless a SetupIntent already has. */
+export function addCard(billing: Billing, caller: Caller, cardId: string): Promise<Answer<CardView>> {
+  return once(billing.db, caller.claim, async () => {
+    const card = await findOrSave(billing, caller, cardId);
+    return viewCard(card, (await billing.wallets.read(caller.organizationId)).defaultCardId);
+  });
+}
+
+/** Stripe is told first. If we die in between, its event finishes the change here. */
+export function makeDefault(billing: Billing, caller: Caller, cardId: string): Promise<Answer<CardView>> {
+  const { organizationId, actor } = caller;
+  return once(billing.db, caller.claim, async () => {
+    found(await findCard(billing.db, organizationId, cardId), 'payment method', cardId);
+    await setStripeDefault(billing.stripe.account(), await ensureCustomer(billing, organizationId), cardId);
+    const card = await billing.wallets.transact(organizationId, (book, tx) =>
+      chooseDefault(book, tx, actor, cardId),
+    );
+    return viewCard(found(card, 'payment method', cardId), cardId);
+  });
+}
+
+export async function removeCard(
+  billing: Billing,
+  { organizationId, actor }: Caller,
+  cardId: string,
+): Promise<CardView> {
+  const card = found(await findCard(billing.db, organizationId, cardId), 'payment method', cardId);
+  await detachCard(billing.stripe.account(), cardId);
+  await billing.wallets.transact(organizationId, (book, tx) => forgetCard(book, tx, actor, cardId));
+  await syncDefault(billing, organizationId);
+  return viewCard(card, null);
+}

@@ -1,0 +1,51 @@
+// Brings our cards in line with Stripe's, from fresh reads. Each function can be repeated in any order.
+import type { Billing } from '../billing.js';
+import { type CardSetup, readCard } from '../stripe/cards.js';
+import { readCustomer, setStripeDefault } from '../stripe/customers.js';
+import type { Card } from './card.rules.js';
+import { findCard } from './cards.store.js';
+import { chooseDefault, forgetCard, saveVerifiedCard } from './keep-cards.js';
+
+/** Stripe's default wins if it is a card of ours, since that is what the portal changes. If it has none, it gets ours. */
+export async function syncDefault({ wallets, stripe }: Billing, organizationId: string): Promise<void> {
+  const { stripeCustomerId, defaultCardId } = await wallets.read(organizationId);
+  const customer = stripeCustomerId && (await readCustomer(stripe.account(), stripeCustomerId));
+  if (!customer || customer.defaultCardId === defaultCardId) return;
+  const theirs = customer.defaultCardId;
+  if (theirs === null) {
+    if (defaultCardId) await setStripeDefault(stripe.account(), stripeCustomerId, defaultCardId);
+    return;
+  }
+  await wallets.transact(organizationId, async (book, tx) => {
+    // If ours changed while we were reading, the read is stale, and that change sends an event of its own.
+    if (book.wallet.defaultCardId === defaultCardId) await chooseDefault(book, tx, 'stripe', theirs);
+  });
+}
+
+/** Saves the card of a setup that succeeded, unless it has been detached since. */
+export async function saveSetUpCard(
+  billing: Billing,
+  organizationId: string,
+  actor: string,
+  setup: CardSetup,
+): Promise<Card | undefined> {
+  if (setup.status !== 'succeeded' || !setup.cardId) return undefined;
+  const card = await readCard(billing.stripe.account(), setup.cardId);
+  if (!card?.customerId) return undefined;
+  const saved = await billing.wallets.transact(organizationId, (book, tx) =>
+    card.customerId === book.wallet.stripeCustomerId ? saveVerifiedCard(book, tx, actor, card) : undefined,
+  );
+  await syncDefault(billing, organizationId);
+  return saved;
+}
+
+/** Follows a saved card that was detached, or that its network has renewed. */
+export async function syncCard(billing: Billing, organizationId: string, cardId: string): Promise<void> {
+  if (!(await findCard(billing.db, organizationId, cardId))) return;
+  const card = await readCard(billing.stripe.account(), cardId);
+  await billing.wallets.transact(organizationId, async (book, tx) => {
+    if (card?.customerId) await saveVerifiedCard(book, tx, 'stripe', card);
+    else await forgetCard(book, tx, 'stripe', cardId);
+  });
+  await syncDefault(billing, organizationId);
+}

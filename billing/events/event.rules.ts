@@ -1,0 +1,32 @@
+export const EVENT_TYPES = [
+  'credit.low',
+  'credit.exhausted',
+  'credit.added',
+  'credit.expired',
+  'payment.succeeded',
+  'payment.failed',
+  'payment.requires_action',
+  'payment.refunded',
+  'payment.disputed',
+  'autoreload.capped',
+  'autoreload.paused',
+  'limit.warning',
+  'limit.reached',
+  'approval.requested',
+  'approval.decided',
+  'wallet.suspended',
+  'wallet.resumed',
+  'invoice.issued',
+  'invoice.paid',
+  'debit.rejected',
+] as const;
+export type EventType = (typeof EVENT_TYPES)[number];
+
+export interface Event {
+  id: string;
+  type: EventType;
+  organizationId: string;
+  /** The affected object as its GET returned it at that moment. */
+  data: object;
+  createdAt: Date;
+}

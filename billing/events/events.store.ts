@@ -1,0 +1,20 @@
+import type { Queryable } from '../../platform/database/database.js';
+import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
+import { andEquals, insertInto, type Sql, sql } from '../../platform/database/sql.js';
+import type { Event, EventType } from './event.rules.js';
+
+/** An event whose id is derived from its cause is stored once, however often the cause repeats. */
+export const insertEvents = (events: Event[]): Sql =>
+  sql`${insertInto(sql`events`, events)} on conflict (id) do nothing`;
+
+export const listEvents = (
+  db: Queryable,
+  filter: { organizationId?: string; type?: EventType },
+  page: PageRequest,
+): Promise<Page<Event>> =>
+  readPage(
+    db,
+    sql`select * from events where true
+        ${andEquals(sql`organization_id`, filter.organizationId)} ${andEquals(sql`type`, filter.type)}`,
+    page,
+  );

@@ -1,0 +1,18 @@
+import type { Queryable } from '../../platform/database/database.js';
+import { insertInto, type Sql, sql } from '../../platform/database/sql.js';
+import type { Claim, Receipt } from './claim.rules.js';
+
+/** Makes other transactions with this key wait until this one ends. */
+export async function lockKey(db: Queryable, { organizationId, operation, key }: Claim): Promise<void> {
+  await db.query(
+    sql`select pg_advisory_xact_lock(hashtextextended(${`${organizationId} ${operation} ${key}`}, 0))`,
+  );
+}
+
+export const findReceipt = (db: Queryable, claim: Claim): Promise<Receipt | undefined> =>
+  db.first(sql`
+    select * from receipts
+    where organization_id = ${claim.organizationId} and operation = ${claim.operation} and key = ${claim.key}`);
+
+export const insertReceipts = (receipts: Receipt[]): Sql =>
+  sql`${insertInto(sql`receipts`, receipts)} on conflict do nothing`;

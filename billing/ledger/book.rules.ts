@@ -1,0 +1,84 @@
+import type { Event, EventType } from '../events/event.rules.js';
+import type { Cents } from '../money.js';
+import type { Hint, HintReason } from '../outbox/hint.rules.js';
+import {
+  type Entry,
+  ENTRY_ID_RANDOMNESS,
+  type EntryKind,
+  type EntryLabels,
+  type LotChange,
+} from './entry.rules.js';
+import type { Lot } from './lots.rules.js';
+import type { Wallet } from './wallet.rules.js';
+
+/**
+ * A locked wallet in memory. Rules change it and touch nothing else; the write path then saves all
+ * of it or none. A rule that refuses does so before its first change.
+ */
+export interface Book {
+  readonly wallet: Wallet;
+  readonly now: Date;
+  /** Every lot with something left, and any others that were loaded for a reversal. */
+  readonly lots: Lot[];
+  readonly changedLots: Set<Lot>;
+  readonly entries: Entry[];
+  readonly events: Event[];
+  readonly hints: Hint[];
+  readonly newId: (prefix: string, length?: number) => string;
+}
+
+export interface Posting extends EntryLabels {
+  kind: EntryKind;
+  amount: Cents;
+  heldChange?: Cents;
+  lotChanges?: LotChange[];
+  /** Default: now. */
+  effectiveAt?: Date;
+}
+
+/** The only place where a balance or a held total changes. */
+export function post(book: Book, posting: Posting): Entry {
+  const { wallet } = book;
+  const heldChange = posting.heldChange ?? 0n;
+  wallet.sequence += 1;
+  wallet.balance += posting.amount;
+  wallet.held += heldChange;
+  const entry: Entry = {
+    id: book.newId('ent', ENTRY_ID_RANDOMNESS) + wallet.sequence.toString(36),
+    organizationId: wallet.organizationId,
+    sequence: wallet.sequence,
+    kind: posting.kind,
+    amount: posting.amount,
+    balanceAfter: wallet.balance,
+    heldChange,
+    heldAfter: wallet.held,
+    lotChanges: posting.lotChanges ?? [],
+    projectId: posting.projectId ?? null,
+    smithId: posting.smithId ?? null,
+    paymentId: posting.paymentId ?? null,
+    holdId: posting.holdId ?? null,
+    runId: posting.runId ?? null,
+    reversesId: posting.reversesId ?? null,
+    idempotencyKey: posting.idempotencyKey ?? null,
+    description: posting.description ?? null,
+    metadata: posting.metadata ?? null,
+    receiptAvailable: null,
+    receiptBillingMode: null,
+    effectiveAt: posting.effectiveAt ?? book.now,
+    createdAt: book.now,
+  };
+  book.entries.push(entry);
+  return entry;
+}
+
+export function emit(book: Book, type: EventType, data: object): void {
+  const { organizationId } = book.wallet;
+  book.events.push({ id: book.newId('evt'), type, organizationId, data, createdAt: book.now });
+}
+
+/** Asks the wallet workflow to look again. The first reason given is the one that it hears. */
+export function wakeWallet(book: Book, reason: HintReason): void {
+  const { organizationId } = book.wallet;
+  if (book.hints.some((hint) => hint.workflow === 'wallet')) return;
+  book.hints.push({ workflow: 'wallet', subjectId: organizationId, organizationId, reason });
+}

@@ -1,0 +1,51 @@
+import { z } from 'zod';
+import { isoOrNull } from '../../platform/time.js';
+import type { Wallet } from '../ledger/wallet.rules.js';
+import { wholeCents } from '../money.js';
+import { dailyCapOf, nextReloadAt, obstacleOf } from './autoreload.rules.js';
+import { PaymentErrorView } from './payment.view.js';
+
+export const AutoreloadView = z
+  .object({
+    enabled: z.boolean(),
+    threshold_cents: z.int(),
+    amount_cents: z.int().nullable(),
+    daily_cap_cents: z.int().nullable(),
+    status: z.enum(['off', 'active', 'charging', 'requires_action', 'retrying', 'capped', 'paused']),
+    disabled_reason: z.string().nullable().describe('Why it is paused.'),
+    payment_id: z.string().nullable().describe('The charge that is under way or waiting.'),
+    error: PaymentErrorView.nullable(),
+    last_failed_at: z.iso.datetime().nullable(),
+    next_attempt_at: z.iso.datetime().nullable(),
+  })
+  .meta({ id: 'Autoreload' });
+export type AutoreloadView = z.infer<typeof AutoreloadView>;
+
+function statusOf(wallet: Wallet, now: Date, isStopped: boolean): AutoreloadView['status'] {
+  const { openCharge } = wallet.context;
+  if (!wallet.reloadEnabled) return 'off';
+  if (openCharge) return openCharge.status === 'requires_action' ? 'requires_action' : 'charging';
+  if (isStopped) return 'paused';
+  const nextAt = nextReloadAt(wallet, now);
+  if (!nextAt) return 'active';
+  if (nextAt <= now) return 'charging';
+  return wallet.reloadCappedUntil && wallet.reloadCappedUntil >= nextAt ? 'capped' : 'retrying';
+}
+
+export function viewAutoreload(wallet: Wallet, now: Date): AutoreloadView {
+  const obstacle = obstacleOf(wallet) ?? (wallet.context.automaticCharges ? null : 'automatic_charges_off');
+  const status = statusOf(wallet, now, obstacle !== null);
+  return {
+    enabled: wallet.reloadEnabled,
+    threshold_cents: wholeCents(wallet.reloadThreshold),
+    amount_cents: wallet.reloadAmount === null ? null : wholeCents(wallet.reloadAmount),
+    daily_cap_cents: wholeCents(dailyCapOf(wallet)) || null,
+    status,
+    disabled_reason: status === 'paused' ? obstacle : null,
+    payment_id: wallet.context.openCharge?.id ?? null,
+    error: wallet.reloadError,
+    last_failed_at: isoOrNull(wallet.reloadFailedAt),
+    next_attempt_at:
+      status === 'capped' || status === 'retrying' ? isoOrNull(nextReloadAt(wallet, now)) : null,
+  };
+}

@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import { formatDecimal } from '../../platform/decimal.js';
+import { recordAudit } from '../accounts/audit-log.store.js';
+import type { Caller } from '../accounts/caller.rules.js';
+import { readCurrency } from '../accounts/currencies.store.js';
+import { checkTopup, type Currency } from '../accounts/currency.rules.js';
+import type { Billing } from '../billing.js';
+import * as field from '../fields.js';
+import { wakeWallet } from '../ledger/book.rules.js';
+import type { Wallet } from '../ledger/wallet.rules.js';
+import { invalid, orThrow, Refusal } from '../refusal.js';
+import { resumeReloads } from './autoreload.rules.js';
+import { type AutoreloadView, viewAutoreload } from './autoreload.view.js';
+import { dropWaitingCharge } from './change-payment.js';
+
+export const AutoreloadSettings = z.strictObject({
+  enabled: field.flag.default(false),
+  threshold_cents: field.wholeAmount.prefault(1000),
+  amount_cents: field.chargeAmount.nullish().describe('Required when enabled.'),
+  daily_cap_cents: field.wholeAmount
+    .nullish()
+    .describe('The most that is charged automatically in any 24 hours. Default: ten reloads.'),
+});
+type AutoreloadSettings = z.infer<typeof AutoreloadSettings>;
+
+export const noSavedCard = (): Refusal =>
+  new Refusal('no_saved_card', 'The organization has no saved card. Add one first.');
+
+/** Settings that could never charge are refused now, not ignored later. */
+function checkSettings(settings: AutoreloadSettings, terms: Currency, wallet: Wallet): Refusal | undefined {
+  const { enabled, threshold_cents: threshold, amount_cents: amount, daily_cap_cents: cap } = settings;
+  if (amount === undefined || amount === null)
+    return enabled ? invalid('amount_cents', 'is required to enable auto-reload') : undefined;
+  if (threshold < terms.minThreshold)
+    return invalid(
+      'threshold_cents',
+      `must be at least the minimum of ${formatDecimal(terms.minThreshold)} cents`,
+    );
+  if (amount > (cap ?? amount))
+    return invalid('amount_cents', `must be at most daily_cap_cents, which is ${formatDecimal(cap ?? 0n)}`);
+  return (
+    checkTopup(terms, amount, 'amount_cents') ??
+    (enabled && wallet.defaultCardId === null ? noSavedCard() : undefined)
+  );
+}
+
+/** Replaces the settings. Saving them, even unchanged, resumes an auto-reload that was paused. */
+export function configureAutoreload(
+  { wallets }: Billing,
+  caller: Caller,
+  settings: AutoreloadSettings,
+): Promise<AutoreloadView> {
+  return wallets.transact(caller.organizationId, async (book, tx) => {
+    const { wallet } = book;
+    orThrow(checkSettings(settings, await readCurrency(tx, wallet.currency), wallet));
+    wallet.reloadEnabled = settings.enabled;
+    wallet.reloadThreshold = settings.threshold_cents;
+    wallet.reloadAmount = settings.amount_cents ?? null;
+    wallet.reloadDailyCap = settings.daily_cap_cents ?? null;
+    wallet.reloadCappedUntil = null;
+    resumeReloads(wallet);
+    if (!settings.enabled && wallet.context.openCharge?.kind === 'autoreload')
+      await dropWaitingCharge(book, tx, 'not_needed');
+    wakeWallet(book, 'settings_changed');
+    recordAudit(tx, caller, book.now, 'autoreload.updated', null, settings);
+    return viewAutoreload(wallet, book.now);
+  });
+}

@@ -1,0 +1,74 @@
+import type { Queryable } from '../../platform/database/database.js';
+import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
+import { andEquals, insertInto, type Sql, sql, update } from '../../platform/database/sql.js';
+import { after } from '../../platform/time.js';
+import type { Cents } from '../money.js';
+import { found } from '../refusal.js';
+import { CAP_WINDOW_MS, type CapUse } from './autoreload.rules.js';
+import type { Payment, PaymentKind, PaymentRef, PaymentStatus } from './payment.rules.js';
+
+export async function insertPayment(db: Queryable, payment: Payment): Promise<void> {
+  await db.query(insertInto(sql`payments`, [payment]));
+}
+
+export async function savePayment(db: Queryable, payment: Payment & { position?: number }): Promise<void> {
+  const { organizationId, id, position, ...fields } = payment;
+  await db.query(
+    sql`${update(sql`payments`, fields)} where organization_id = ${organizationId} and id = ${id}`,
+  );
+}
+
+export const findPayment = (
+  db: Queryable,
+  { organizationId, id }: PaymentRef,
+): Promise<Payment | undefined> =>
+  db.first(sql`select * from payments where organization_id = ${organizationId} and id = ${id}`);
+
+export const getPayment = async (db: Queryable, ref: PaymentRef): Promise<Payment> =>
+  found(await findPayment(db, ref), 'payment', ref.id);
+
+/** By our id or by one of Stripe's. */
+export const findPaymentByAnyId = (
+  db: Queryable,
+  organizationId: string,
+  id: string,
+): Promise<Payment | undefined> =>
+  db.first(
+    sql`select * from payments where organization_id = ${organizationId} and (id = ${id} or payment_intent_id = ${id})`,
+  );
+
+export const findPayments = (db: Queryable, organizationId: string, ids: string[]): Promise<Payment[]> =>
+  db.query(sql`select * from payments where organization_id = ${organizationId} and id = any(${ids})`);
+
+export async function hasOpenPayment(db: Queryable, organizationId: string): Promise<boolean> {
+  return (
+    (await db.first(
+      sql`select id from payments where organization_id = ${organizationId} and closed_at is null limit 1`,
+    )) !== undefined
+  );
+}
+
+export const listPayments = (
+  db: Queryable,
+  filter: { organizationId?: string; status?: PaymentStatus; kind?: PaymentKind },
+  page: PageRequest,
+): Promise<Page<Payment>> =>
+  readPage(
+    db,
+    sql`select * from payments where true ${andEquals(sql`organization_id`, filter.organizationId)}
+        ${andEquals(sql`status`, filter.status)} ${andEquals(sql`kind`, filter.kind)}`,
+    page,
+  );
+
+/** The automatic reloads that succeeded within the cap's window. An open one blocks all others anyway. */
+export async function loadCapUses(db: Queryable, organizationId: string, now: Date): Promise<CapUse[]> {
+  const reloads = await db.query<{ amount: Cents; closedAt: Date }>(sql`
+    select amount, closed_at from payments
+    where organization_id = ${organizationId} and kind = 'autoreload' and status = 'succeeded'
+      and closed_at > ${after(now, -CAP_WINDOW_MS)}`);
+  return reloads.map(({ amount, closedAt }) => ({ amount, until: after(closedAt, CAP_WINDOW_MS) }));
+}
+
+/** Hints, for the outbox, to the payments that fell due by `time`. */
+export const duePayments = (time: Date): Sql =>
+  sql`select 'payment', id, organization_id, 'overdue' from payments where due_at <= ${time}`;

@@ -1,0 +1,62 @@
+import { formatMoney } from '../accounts/currency.rules.js';
+import type { Billing } from '../billing.js';
+import { saveSetUpCard } from '../cards/sync-cards.js';
+import type { Challenge } from '../links.js';
+import { readCard, readSetup } from '../stripe/cards.js';
+import { getPayment } from './payments.store.js';
+import { refresh } from './settle.js';
+
+/** What the page behind `authenticate_url` shows. */
+export interface ChallengeState {
+  subject: 'payment' | 'card';
+  outcome: 'waiting' | 'processing' | 'succeeded' | 'failed';
+  /** With tax. */
+  amount: string | null;
+  card: { brand: string | null; last4: string | null } | undefined;
+  failure: string | undefined;
+  /** What the browser needs, while the outcome is `waiting`. */
+  confirm: { clientSecret: string; cardId: string };
+}
+
+async function ofPayment(billing: Billing, challenge: Challenge): Promise<ChallengeState> {
+  const { payment, clientSecret = '' } = await refresh(billing, await getPayment(billing.db, challenge));
+  const outcomeOf = (): ChallengeState['outcome'] => {
+    if (payment.status === 'succeeded') return 'succeeded';
+    if (payment.closedAt ?? payment.closingReason) return 'failed';
+    return payment.status === 'requires_action' && payment.intentStatus !== 'processing'
+      ? 'waiting'
+      : 'processing';
+  };
+  return {
+    subject: 'payment',
+    outcome: outcomeOf(),
+    amount: formatMoney(payment.amount + payment.tax, payment.currency),
+    card: payment,
+    failure:
+      payment.status === 'failed' || payment.status === 'canceled' ? payment.error?.message : undefined,
+    confirm: { clientSecret, cardId: payment.cardId ?? '' },
+  };
+}
+
+async function ofSetup(billing: Billing, { organizationId, id }: Challenge): Promise<ChallengeState> {
+  const account = billing.stripe.account();
+  const setup = await readSetup(account, id);
+  const saved = await saveSetUpCard(billing, organizationId, 'stripe', setup);
+  const outcomes: Record<string, ChallengeState['outcome']> = {
+    succeeded: 'succeeded',
+    canceled: 'failed',
+    processing: 'processing',
+  };
+  return {
+    subject: 'card',
+    outcome: outcomes[setup.status] ?? 'waiting',
+    amount: null,
+    card: saved ?? (setup.cardId ? await readCard(account, setup.cardId) : undefined),
+    failure: undefined,
+    confirm: { clientSecret: setup.clientSecret, cardId: setup.cardId ?? '' },
+  };
+}
+
+/** Asks Stripe and settles what it says, so the page is right even before any webhook. */
+export const readChallenge = (billing: Billing, challenge: Challenge): Promise<ChallengeState> =>
+  challenge.id.startsWith('seti_') ? ofSetup(billing, challenge) : ofPayment(billing, challenge);

@@ -1,0 +1,68 @@
+import type Stripe from 'stripe';
+import type { Organization } from '../accounts/organization.rules.js';
+import type { CardDetails } from '../cards/card.rules.js';
+import type { Address } from '../fields.js';
+import { fingerprintOf } from '../idempotency/claim.rules.js';
+import type { StripeAccount } from './account.js';
+import { toCard } from './cards.js';
+import { call, find, idOf } from './errors.js';
+
+export interface Customer {
+  currency: string | undefined;
+  address: Address | null;
+  taxId: string | null;
+  defaultCardId: string | null;
+}
+
+export interface ExistingCustomer extends Customer {
+  cards: CardDetails[];
+}
+
+export function toStripeAddress(address: Address | null): Stripe.AddressParam | undefined {
+  return address ? Object.fromEntries(Object.entries(address).filter(([, value]) => value)) : undefined;
+}
+
+export async function createCustomer(account: StripeAccount, organization: Organization): Promise<string> {
+  const params: Stripe.CustomerCreateParams = {
+    name: organization.name,
+    email: organization.email ?? undefined,
+    address: toStripeAddress(organization.address),
+    metadata: { cistern_installation: account.installationId, cistern_organization: organization.id },
+  };
+  const customer = await call(
+    account.sdk.v1.customers.create(params, { idempotencyKey: `customer/${fingerprintOf(params)}` }),
+  );
+  return customer.id;
+}
+
+export async function readCustomer({ sdk }: StripeAccount, id: string): Promise<Customer | undefined> {
+  const customer = await find(sdk.v1.customers.retrieve(id, { expand: ['tax_ids'] }));
+  if (!customer || customer.deleted) return undefined;
+  return {
+    currency: customer.currency ?? undefined,
+    address: customer.address ?? null,
+    taxId: customer.tax_ids?.data[0]?.value ?? null,
+    defaultCardId: idOf(customer.invoice_settings.default_payment_method),
+  };
+}
+
+/** A customer with its cards. If Stripe names none of them as the default, the newest is. */
+export async function readExistingCustomer(
+  account: StripeAccount,
+  id: string,
+): Promise<ExistingCustomer | undefined> {
+  const customer = await readCustomer(account, id);
+  if (!customer) return undefined;
+  const { data } = await call(account.sdk.v1.customers.listPaymentMethods(id, { type: 'card', limit: 100 }));
+  const cards = data.flatMap((method) => toCard(method) ?? []);
+  const defaultCard = cards.find((card) => card.id === customer.defaultCardId) ?? cards[0];
+  return { ...customer, cards, defaultCardId: defaultCard?.id ?? null };
+}
+
+export async function setStripeDefault(
+  { sdk }: StripeAccount,
+  customerId: string,
+  cardId: string,
+): Promise<void> {
+  await call(sdk.v1.customers.update(customerId, { invoice_settings: { default_payment_method: cardId } }));
+}

@@ -1,0 +1,43 @@
+import type { Clock } from '../../platform/clock.js';
+import type { Database } from '../../platform/database/database.js';
+import { availableIn } from '../ledger/wallet.rules.js';
+import { notFound } from '../refusal.js';
+import { openBooks, saveBooks } from './books.js';
+import type { Command } from './command.rules.js';
+import { noteCrossings } from './crossings.rules.js';
+import { loadKnown } from './load-known.js';
+
+export const LOCKED_ELSEWHERE = Symbol('locked elsewhere');
+
+/** Decides the commands in order, in one transaction of two round trips. Returns an outcome for each. */
+export function commitBatch(
+  db: Database,
+  clock: Clock,
+  commands: Command<unknown>[],
+  lockWaitMs?: number,
+): Promise<unknown[]> {
+  const organizationIds = [...new Set(commands.map((command) => command.organizationId))];
+  return db.transaction(async (tx) => {
+    // Sent in this order, so the keys are looked up after the locks are taken.
+    const [books, knownOf] = await Promise.all([
+      openBooks(tx, clock, organizationIds, lockWaitMs),
+      loadKnown(tx, commands),
+    ]);
+
+    const outcomes = commands.map((command) => {
+      const book = books.get(command.organizationId);
+      if (book === undefined) return notFound('organization', command.organizationId);
+      if (book === 'locked_elsewhere') return LOCKED_ELSEWHERE;
+      const availableBefore = availableIn(book.wallet);
+      const outcome = command.decide(book, knownOf(command.organizationId));
+      noteCrossings(book, availableBefore);
+      return outcome;
+    });
+
+    saveBooks(
+      tx,
+      [...books.values()].filter((book) => book !== 'locked_elsewhere'),
+    );
+    return outcomes;
+  });
+}

@@ -1,0 +1,101 @@
+import type { Transaction } from '../../platform/database/database.js';
+import { formatDecimal } from '../../platform/decimal.js';
+import { recordAudit } from '../accounts/audit-log.store.js';
+import type { Caller } from '../accounts/caller.rules.js';
+import type { Billing } from '../billing.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { once } from '../idempotency/once.js';
+import type { Book } from '../ledger/book.rules.js';
+import { findEntry, reversedOf } from '../ledger/entries.store.js';
+import type { Entry, EntryLabels } from '../ledger/entry.rules.js';
+import { type PostedEntryView, viewPostedEntry } from '../ledger/entry.view.js';
+import { loadLots, loadLotsWithRoom } from '../ledger/lots.store.js';
+import { giveBack, portionsOf, reclaimable, takeBack } from '../ledger/reversal.rules.js';
+import { availableIn } from '../ledger/wallet.rules.js';
+import { type Cents, exact } from '../money.js';
+import { found, Refusal } from '../refusal.js';
+
+export interface Reversal {
+  entryId: string;
+  reason: string;
+  /** Default: all that is left to reverse. */
+  amount?: Cents;
+}
+
+type Cause = EntryLabels & { kind: 'reversal' };
+
+function amountWithin(left: Cents, asked: Cents = left): Cents {
+  if (asked > 0n && asked <= left) return asked;
+  const detail = `Only ${formatDecimal(left)} cents of this entry are left to reverse.`;
+  throw new Refusal('not_reversible', detail, exact('reversible', left));
+}
+
+async function reverseDebit(
+  book: Book,
+  tx: Transaction,
+  debit: Entry,
+  cause: Cause,
+  asked?: Cents,
+): Promise<Entry> {
+  const reversed = await reversedOf(tx, debit);
+  const amount = amountWithin(-debit.amount - reversed, asked);
+  await loadLots(
+    tx,
+    book,
+    debit.lotChanges.map(([sequence]) => sequence),
+  );
+  const laterLots = await loadLotsWithRoom(tx, book, debit.sequence, amount);
+  const { projectId, smithId, holdId, runId } = debit;
+  return giveBack(book, portionsOf(book, debit, reversed, amount), laterLots, {
+    ...cause,
+    projectId,
+    smithId,
+    holdId,
+    runId,
+  });
+}
+
+async function reverseGrant(
+  book: Book,
+  tx: Transaction,
+  grant: Entry,
+  cause: Cause,
+  asked?: Cents,
+): Promise<Entry> {
+  const lot = found((await loadLots(tx, book, [grant.sequence]))[0], 'lot for', grant.id);
+  return takeBack(book, lot, amountWithin(reclaimable(lot), asked), cause);
+}
+
+export function reverse(
+  { wallets }: Billing,
+  caller: Caller,
+  reversal: Reversal,
+): Promise<Answer<PostedEntryView>> {
+  const { entryId, reason, amount } = reversal;
+  return wallets.transact(caller.organizationId, (book, tx) =>
+    once(tx, caller.claim, async () => {
+      const original = found(await findEntry(tx, caller.organizationId, entryId), 'ledger entry', entryId);
+      if (original.kind !== 'debit' && original.kind !== 'grant') {
+        throw new Refusal(
+          'not_reversible',
+          `Only a debit or a grant can be reversed, and this is a ${original.kind}.`,
+        );
+      }
+      const cause: Cause = {
+        kind: 'reversal',
+        reversesId: entryId,
+        description: reason,
+        idempotencyKey: caller.claim?.key,
+      };
+      const entry = await (original.kind === 'debit' ? reverseDebit : reverseGrant)(
+        book,
+        tx,
+        original,
+        cause,
+        amount,
+      );
+      recordAudit(tx, caller, book.now, 'entry.reversed', entryId, { reason, amount_cents: entry.amount });
+      return viewPostedEntry(entry, availableIn(book.wallet), book.wallet.billingMode);
+    }),
+  );
+}

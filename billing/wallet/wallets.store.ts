@@ -1,0 +1,106 @@
+import type { Queryable } from '../../platform/database/database.js';
+import { rowsOf, type Sql, sql, update } from '../../platform/database/sql.js';
+import type { OpenCharge, Wallet, WalletContext, WalletRow } from '../ledger/wallet.rules.js';
+import type { Cents } from '../money.js';
+
+/** The fields that spending changes. They are saved for a whole batch by one statement. */
+const TOTALS = [
+  'balance',
+  'held',
+  'sequence',
+  'changedAt',
+  'nextExpiryAt',
+  'dueAt',
+  'isLow',
+  'isExhausted',
+  'lastRefusalCode',
+  'lastRefusalAt',
+] as const satisfies (keyof WalletRow)[];
+const IS_TOTAL = new Set<string>(TOTALS);
+
+/**
+ * Locks the wallets until the transaction ends, and says which it got. With `waitMs` it waits that long for
+ * another holder; without, it passes over a wallet that is taken.
+ */
+export async function lockWallets(
+  tx: Queryable,
+  organizationIds: string[],
+  waitMs?: number,
+): Promise<Set<string>> {
+  // Everything on the write path is a lookup by key. A plan made while a table was small must not scan it later.
+  const tuned = tx.query(sql`
+    select set_config('lock_timeout', ${String(waitMs ?? 0)}, true), set_config('enable_seqscan', 'off', true),
+           set_config('enable_hashjoin', 'off', true), set_config('enable_mergejoin', 'off', true),
+           set_config('plan_cache_mode', 'force_generic_plan', true), set_config('jit', 'off', true)`);
+  const locked = tx.query<{ organizationId: string }>(sql`
+    select organization_id from wallets where organization_id = any(${organizationIds})
+    for no key update ${waitMs === undefined ? sql`skip locked` : sql``}`);
+  const [, rows] = await Promise.all([tuned, locked]);
+  return new Set(rows.map((row) => row.organizationId));
+}
+
+interface JoinedRow extends WalletRow, Omit<WalletContext, 'openCharge'> {
+  charge: Omit<OpenCharge, 'credit'> | null;
+  chargeCredit: Cents | null;
+}
+
+/** A statement apart from the lock's, so that it sees all that the previous holder committed. */
+export async function loadWallets(db: Queryable, organizationIds: string[]): Promise<Wallet[]> {
+  const rows = await db.query<JoinedRow>(sql`
+    select w.*, (select automatic_charges from settings where only_row), currencies.credit_value,
+           (select json_build_object('brand', brand, 'last4', last4) from cards
+            where organization_id = w.organization_id and id = w.default_card_id) as card,
+           charge.summary as charge, charge.credit as charge_credit
+    from wallets w
+    join currencies on currencies.code = w.currency
+    left join lateral (
+      select json_build_object('id', id, 'kind', kind, 'status', status) as summary, amount + bonus as credit
+      from payments
+      where organization_id = w.organization_id and closed_at is null and kind in ('reload', 'autoreload', 'postpaid')
+      limit 1) as charge on true
+    where w.organization_id = any(${organizationIds})`);
+  return rows.map(({ automaticCharges, creditValue, card, charge, chargeCredit, ...row }) => ({
+    ...row,
+    context: {
+      automaticCharges,
+      creditValue,
+      card,
+      openCharge: charge && { ...charge, credit: chargeCredit ?? 0n },
+    },
+  }));
+}
+
+export function saveTotals(wallets: Wallet[]): Sql {
+  const rows = wallets.map((wallet) => {
+    const row: Record<string, unknown> = { organizationId: wallet.organizationId };
+    for (const field of TOTALS) row[field] = wallet[field];
+    return row;
+  });
+  return sql`
+    update wallets w
+    set balance = n.balance, held = n.held, sequence = n.sequence, changed_at = n.changed_at,
+        next_expiry_at = n.next_expiry_at, due_at = n.due_at, is_low = n.is_low, is_exhausted = n.is_exhausted,
+        last_refusal_code = n.last_refusal_code, last_refusal_at = n.last_refusal_at
+    from ${rowsOf(sql`wallets`, rows)} n where w.organization_id = n.organization_id`;
+}
+
+/** Saves the other fields of a wallet, if any differs from `loaded`. */
+export function saveOtherChanges(wallet: Wallet, loaded: WalletRow): Sql[] {
+  const changed = (Object.keys(wallet) as (keyof WalletRow)[]).some(
+    (field) => wallet[field] !== loaded[field] && !IS_TOTAL.has(field),
+  );
+  if (!changed) return [];
+  const { context, organizationId, ...row } = wallet;
+  return [sql`${update(sql`wallets`, row)} where organization_id = ${organizationId}`];
+}
+
+export async function findWalletsWithExpiries(db: Queryable, now: Date, limit: number): Promise<string[]> {
+  const rows = await db.query<{ organizationId: string }>(sql`
+    select organization_id from wallets where next_expiry_at <= ${now} order by next_expiry_at limit ${limit}`);
+  return rows.map((row) => row.organizationId);
+}
+
+/** Hints, for the outbox, to the wallets that fell due by `time`. */
+export const dueWallets = (time: Date): Sql => sql`
+  select 'wallet', organization_id, organization_id, 'overdue' from wallets
+  where due_at <= ${time} and (select automatic_charges from settings)`;
