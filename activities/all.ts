@@ -1,0 +1,10 @@
+import type { Billing } from '../billing/billing.js';
+import { type PaymentActivities, paymentActivities } from './payment.js';
+import { type WalletActivities, walletActivities } from './wallet.js';
+
+export type Activities = WalletActivities & PaymentActivities;
+
+export const createActivities = (billing: Billing): Activities => ({
+  ...walletActivities(billing),
+  ...paymentActivities(billing),
+});

@@ -1,0 +1,43 @@
+import pLimit from 'p-limit';
+import { deleteHint, leaseHints, OUTBOX_CHANNEL } from '../billing/outbox/outbox.store.js';
+import type { Database } from '../platform/database/database.js';
+import { createListener } from '../platform/database/listen.js';
+import type { Logger } from '../platform/log.js';
+import { repeat } from '../platform/repeat.js';
+import type { Workflows } from '../workflows/client.js';
+
+const BATCH = 64;
+const SIGNALS_AT_ONCE = 16;
+/** For hints whose notification was lost, and for those whose lease ran out. */
+const POLL_MS = 1000;
+
+async function relayBatch(db: Database, workflows: Workflows): Promise<number> {
+  const hints = await leaseHints(db, BATCH);
+  const limit = pLimit(SIGNALS_AT_ONCE);
+  const deliveries = hints.map((hint) =>
+    limit(() => workflows.deliver(hint).then(() => deleteHint(db, hint))),
+  );
+  const failure = (await Promise.allSettled(deliveries)).find((delivery) => delivery.status === 'rejected');
+  if (failure) throw failure.reason;
+  return hints.length;
+}
+
+/** Carries the outbox to Temporal, at least once. Any number of relays may run. */
+export function startRelay(
+  db: Database,
+  databaseUrl: string,
+  workflows: Workflows,
+  log: Logger,
+): { stop(): Promise<void> } {
+  const listener = createListener(databaseUrl, OUTBOX_CHANNEL, () => relay.nudge());
+  const relay = repeat('The outbox relay', POLL_MS, log, async () => {
+    await listener.ensure();
+    if ((await relayBatch(db, workflows)) === BATCH) relay.nudge();
+  });
+  return {
+    async stop() {
+      await relay.stop();
+      await listener.close();
+    },
+  };
+}

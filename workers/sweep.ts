@@ -1,0 +1,29 @@
+import type { Billing } from '../billing/billing.js';
+import { unhandledEvents } from '../billing/inbox/inbox.store.js';
+import { readMissedEvents } from '../billing/inbox/receive-events.js';
+import { enqueueFrom } from '../billing/outbox/outbox.store.js';
+import { duePayments } from '../billing/payments/payments.store.js';
+import { dueWallets, findWalletsWithExpiries } from '../billing/wallet/wallets.store.js';
+import { after, MINUTE_MS, SECOND_MS } from '../platform/time.js';
+
+export const SWEEP_GAP_MS = MINUTE_MS;
+/** What fell due more recently than this is probably in its workflow's hands right now. */
+const GRACE_MS = 15 * SECOND_MS;
+/** The rest wait for the next sweep, or for whoever reads them first. */
+const MAX_EXPIRING_WALLETS = 10_000;
+
+/**
+ * Finds whatever is overdue in PostgreSQL and wakes it. It keeps nothing in Temporal, which is why a
+ * terminated workflow or an emptied Temporal heals.
+ */
+export async function sweep(billing: Billing): Promise<void> {
+  const { db, wallets, clock } = billing;
+  const overdue = after(clock.now(), -GRACE_MS);
+  for (const due of [dueWallets, duePayments, unhandledEvents]) await db.query(enqueueFrom(due(overdue)));
+
+  // Opening a wallet's book posts its expiries. A wallet that is busy is left for the next sweep.
+  for (const organizationId of await findWalletsWithExpiries(db, clock.now(), MAX_EXPIRING_WALLETS)) {
+    await wallets.submit({ organizationId, needs: {}, decide: () => undefined });
+  }
+  await readMissedEvents(billing);
+}

@@ -1,0 +1,117 @@
+import type { Context } from '@temporalio/activity';
+import { type ActivityInterceptors, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import type { Activities } from '../activities/all.js';
+import type { Billing } from '../billing/billing.js';
+import { recordHeartbeat } from '../billing/outbox/outbox.store.js';
+import { type Config, SetupError } from '../platform/config.js';
+import type { Logger } from '../platform/log.js';
+import { repeat } from '../platform/repeat.js';
+import { SECOND_MS } from '../platform/time.js';
+import type { Workflows } from '../workflows/client.js';
+import { TASK_QUEUE } from '../workflows/contract.js';
+import { startRelay } from './relay.js';
+import { sweep, SWEEP_GAP_MS } from './sweep.js';
+
+export interface WorkerParts {
+  config: Config;
+  billing: Billing;
+  workflows: Workflows;
+  activities: Activities;
+  bundlePath: string;
+}
+
+export interface RunningWorker {
+  /** Rejects if the worker fails for good. */
+  ended: Promise<void>;
+  /** Lets running activities finish. */
+  stop(): Promise<void>;
+}
+
+/** Sends the SDK's messages to our log, and leaves signals to us. Once per process. */
+export function installTemporalRuntime(log: Logger): void {
+  const at =
+    (level: 'debug' | 'warn' | 'error') =>
+    (message: string, { taskToken, ...fields }: Record<string, unknown> = {}) =>
+      log[level](fields, message);
+  const [debug, warn, error] = [at('debug'), at('warn'), at('error')];
+  const byLevel = { TRACE: debug, DEBUG: debug, INFO: debug, WARN: warn, ERROR: error };
+  Runtime.install({
+    shutdownSignals: [],
+    logger: {
+      log: (level, message, fields) => byLevel[level](message, fields),
+      trace: debug,
+      debug,
+      info: debug,
+      warn,
+      error,
+    },
+    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+  });
+}
+
+/** An activity that is slow shows that its worker lives. One that is quick never sends a heartbeat. */
+const heartbeating = (context: Context): ActivityInterceptors => ({
+  inbound: {
+    async execute(input, next) {
+      const timer = setInterval(() => context.heartbeat(), 2 * SECOND_MS);
+      try {
+        return await next(input);
+      } finally {
+        clearInterval(timer);
+      }
+    },
+  },
+});
+
+/** Runs the workflows and activities, the outbox relay and the sweep. */
+export async function startWorker({
+  config,
+  billing,
+  workflows,
+  activities,
+  bundlePath,
+}: WorkerParts): Promise<RunningWorker> {
+  const { address, namespace, apiKey, tls } = config.temporal;
+  const { db, log } = billing;
+  await workflows.ping().catch((cause: unknown) => {
+    throw new SetupError(
+      `The namespace ${namespace} of Temporal at ${address} cannot be reached. Check TEMPORAL_ADDRESS and TEMPORAL_NAMESPACE.`,
+      { cause },
+    );
+  });
+  await workflows.ensureSearchAttributes();
+
+  const connection = await NativeConnection.connect({ address, apiKey, tls });
+  const worker = await Worker.create({
+    connection,
+    namespace,
+    taskQueue: TASK_QUEUE,
+    workflowBundle: { codePath: bundlePath },
+    activities,
+    interceptors: { activity: [heartbeating] },
+    maxCachedWorkflows: 500,
+    maxConcurrentActivityTaskExecutions: 40,
+    maxHeartbeatThrottleInterval: '2 seconds',
+    // How long a dead worker's workflows wait before another takes them.
+    stickyQueueScheduleToStartTimeout: '2 seconds',
+    shutdownGraceTime: '20 seconds',
+  });
+  const ended = worker.run().finally(() => connection.close());
+
+  await recordHeartbeat(db);
+  const chores = [
+    startRelay(db, config.databaseUrl, workflows, log),
+    repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing)),
+    // An emptied Temporal has lost them.
+    repeat('Registering search attributes', SWEEP_GAP_MS, log, () => workflows.ensureSearchAttributes()),
+    repeat("The worker's heartbeat", SECOND_MS, log, () => workflows.ping().then(() => recordHeartbeat(db))),
+  ];
+  return {
+    ended,
+    async stop() {
+      await Promise.all(chores.map((chore) => chore.stop()));
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await ended;
+    },
+  };
+}

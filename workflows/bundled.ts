@@ -1,0 +1,5 @@
+// The entry of the workflow bundle: each export is a workflow type.
+export { debitBatch } from './debit-buffer.js';
+export { payment } from './payment.js';
+export { stripeEvent } from './stripe-event.js';
+export { wallet } from './wallet.js';

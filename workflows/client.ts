@@ -1,0 +1,146 @@
+// Every start, signal and query. The one file in this folder that runs outside a workflow.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, Connection, isGrpcServiceError, WorkflowNotFoundError } from '@temporalio/client';
+import { encodeSearchAttributeIndexedValueType } from '@temporalio/common/lib/search-attributes.js';
+import type { Hint } from '../billing/outbox/hint.rules.js';
+import { Refusal } from '../billing/refusal.js';
+import { SetupError, type TemporalConfig } from '../platform/config.js';
+import {
+  debitedSignal,
+  debitSignal,
+  lookAgainSignal,
+  ORGANIZATION_ATTRIBUTE,
+  STATE_ATTRIBUTE,
+  statusQuery,
+  TASK_QUEUE,
+  type WalletStatus,
+  workflowIdOf,
+} from './contract.js';
+
+/** Leaves time to answer 503 within 5 s. */
+const DEADLINE_MS = 4000;
+const PING_DEADLINE_MS = 1500;
+
+export class Workflows {
+  private readonly connection: Connection;
+  private readonly client: Client;
+
+  /** Connects when first used, so a process can start while Temporal is down. */
+  constructor(private readonly config: TemporalConfig) {
+    const { address, namespace, apiKey, tls } = config;
+    this.connection = Connection.lazy({
+      address,
+      apiKey,
+      tls,
+      channelArgs: { 'grpc.max_reconnect_backoff_ms': 1000 },
+    });
+    this.client = new Client({ connection: this.connection, namespace });
+  }
+
+  /** Resolves once Temporal has stored the signal. */
+  async sendDebit(organizationId: string, debit: object): Promise<void> {
+    await this.within(DEADLINE_MS, () =>
+      this.client.workflow.signalWithStart('wallet', {
+        ...walletStart(organizationId),
+        signal: debitSignal,
+        signalArgs: [debit],
+      }),
+    );
+  }
+
+  async deliver({ workflow, subjectId, organizationId, reason }: Hint): Promise<void> {
+    const workflowId = workflowIdOf(workflow, subjectId);
+    const start =
+      workflow === 'wallet'
+        ? walletStart(organizationId)
+        : { workflowId, taskQueue: TASK_QUEUE, args: [{ organization_id: organizationId, id: subjectId }] };
+    await this.within(DEADLINE_MS, (): Promise<unknown> => {
+      if (reason === 'finished')
+        return this.client.workflow
+          .getHandle(workflowId)
+          .signal(lookAgainSignal, reason)
+          .catch(unlessNotFound);
+      if (reason === 'debited')
+        return this.client.workflow.signalWithStart(workflow, { ...start, signal: debitedSignal });
+      return this.client.workflow.signalWithStart(workflow, {
+        ...start,
+        signal: lookAgainSignal,
+        signalArgs: [reason],
+      });
+    });
+  }
+
+  /** Starts the wallet's workflow if it has none running, and waits for its first look at the wallet. */
+  walletStatus(organizationId: string): Promise<WalletStatus> {
+    return this.within(DEADLINE_MS, async () => {
+      const handle = await this.client.workflow.start('wallet', {
+        ...walletStart(organizationId),
+        workflowIdConflictPolicy: 'USE_EXISTING',
+      });
+      for (;;) {
+        const status = await handle.query(statusQuery);
+        if (status.last_review) return status;
+        await sleep(50);
+      }
+    });
+  }
+
+  async ping(): Promise<void> {
+    await this.within(PING_DEADLINE_MS, () =>
+      this.connection.workflowService.describeNamespace({ namespace: this.config.namespace }),
+    );
+  }
+
+  /** Workflows that set an unregistered attribute would stall, so a worker must not run without them. */
+  async ensureSearchAttributes(): Promise<void> {
+    const { namespace } = this.config;
+    for (const { name } of [ORGANIZATION_ATTRIBUTE, STATE_ATTRIBUTE]) {
+      const refusal = await this.connection
+        .withDeadline(Date.now() + DEADLINE_MS, () =>
+          this.connection.operatorService.addSearchAttributes({
+            namespace,
+            searchAttributes: { [name]: encodeSearchAttributeIndexedValueType('KEYWORD') },
+          }),
+        )
+        .then(
+          () => undefined,
+          (error: unknown) => error,
+        );
+      if (refusal === undefined || (isGrpcServiceError(refusal) && /already/i.test(refusal.details)))
+        continue;
+      // Temporal Cloud lets no worker add one. A query shows whether someone has.
+      await this.ping();
+      await this.client.workflow.count(`${name} = ""`).catch((cause: unknown) => {
+        throw new SetupError(
+          `The Temporal namespace ${namespace} needs a search attribute ${name} of type Keyword, and this worker may not add it.`,
+          { cause },
+        );
+      });
+    }
+  }
+
+  close(): Promise<void> {
+    return this.connection.close();
+  }
+
+  private async within<Result>(deadlineMs: number, request: () => Promise<Result>): Promise<Result> {
+    try {
+      return await this.connection.withDeadline(Date.now() + deadlineMs, request);
+    } catch (cause) {
+      throw Object.assign(
+        new Refusal('unavailable', 'Temporal, or a worker, did not answer in time. Repeat the request.'),
+        { cause },
+      );
+    }
+  }
+}
+
+const walletStart = (organizationId: string): { workflowId: string; taskQueue: string; args: unknown[] } => ({
+  workflowId: workflowIdOf('wallet', organizationId),
+  taskQueue: TASK_QUEUE,
+  args: [{ organization_id: organizationId }],
+});
+
+function unlessNotFound(error: unknown): void {
+  if (!(error instanceof WorkflowNotFoundError)) throw error;
+}

@@ -1,0 +1,44 @@
+// The ids and messages of the workflows. `wallet`, its id, `debit` and the task queue are public.
+import { defineSearchAttributeKey } from '@temporalio/common';
+import { defineQuery, defineSignal } from '@temporalio/workflow';
+import type { WalletReview } from '../activities/wallet.js';
+import type { HintedWorkflow, HintReason } from '../billing/outbox/hint.rules.js';
+import type { DebitSignal, RejectedSignal } from '../billing/wallet/signal.rules.js';
+
+export const TASK_QUEUE = 'cistern';
+
+/** Such as `wallet/acme` or `payment/pay_3f9k…`. */
+export const workflowIdOf = (workflow: HintedWorkflow, subjectId: string): string =>
+  `${workflow}/${subjectId}`;
+
+export const ORGANIZATION_ATTRIBUTE = defineSearchAttributeKey('CisternOrganization', 'KEYWORD');
+export const STATE_ATTRIBUTE = defineSearchAttributeKey('CisternState', 'KEYWORD');
+
+/** Usage that has already happened. Anyone may send it, so its argument can be anything. */
+export const debitSignal = defineSignal<[unknown]>('debit');
+/** Debits that are in the ledger call for a decision. */
+export const debitedSignal = defineSignal('debited');
+/** Something else changed. The reason is for people who read the history. */
+export const lookAgainSignal = defineSignal<[HintReason]>('lookAgain');
+export const statusQuery = defineQuery<WalletStatus>('status');
+
+/** The argument of every workflow but the wallet's. */
+export interface Subject {
+  organization_id: string;
+  id: string;
+}
+
+export interface WalletInput {
+  organization_id: string;
+  /** Handed from one run to the next. */
+  carried?: { debits: DebitSignal[]; rejected: RejectedSignal[]; review: WalletReview | null };
+}
+
+export interface WalletStatus {
+  workflow_id: string;
+  /** What it saw when it last looked. Ordinary debits do not make it look. */
+  last_review: WalletReview | null;
+  woken_by: string;
+  buffered_debits: number;
+  rejected_signals: RejectedSignal[];
+}
