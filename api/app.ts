@@ -1,0 +1,66 @@
+import express, { type ErrorRequestHandler, type Express } from 'express';
+import type { Billing } from '../billing/billing.js';
+import { receiveWebhook } from '../billing/inbox/receive-events.js';
+import { Refusal } from '../billing/refusal.js';
+import type { Workflows } from '../workflows/client.js';
+import { Gatekeeper } from './auth.js';
+import { readiness } from './health.js';
+import { openApiDocument } from './openapi.js';
+import { pages } from './pages/pages.js';
+import { toProblem } from './problems.js';
+import { sendJson, sendProblem } from './reply.js';
+import type { Route } from './route.js';
+import { cardRoutes } from './routes/cards.js';
+import { debitRoutes } from './routes/debits.js';
+import { eventRoutes } from './routes/events.js';
+import { keyRoutes } from './routes/keys.js';
+import { ledgerRoutes } from './routes/ledger.js';
+import { organizationRoutes } from './routes/organizations.js';
+import { paymentRoutes } from './routes/payments.js';
+import { settingsRoutes } from './routes/settings.js';
+import { readBody, serveRoute, type Services } from './serve-route.js';
+
+/** Express tries routes in order, so the busiest come first. */
+export const ROUTES: Record<string, Route[]> = {
+  Debits: debitRoutes,
+  Wallet: ledgerRoutes,
+  Cards: cardRoutes,
+  Payments: paymentRoutes,
+  Events: eventRoutes,
+  Organizations: organizationRoutes,
+  Keys: keyRoutes,
+  Settings: settingsRoutes,
+};
+
+function answerErrors({ log }: Billing): ErrorRequestHandler {
+  return (error, _request, response, _next) => {
+    // A download that fails midway must not look complete.
+    if (response.headersSent) response.destroy();
+    else sendProblem(response, toProblem(error, log));
+  };
+}
+
+export function createApp(billing: Billing, workflows: Workflows, adminKey: string): Express {
+  const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing.db, adminKey) };
+  const app = express().disable('x-powered-by').disable('etag');
+  for (const route of Object.values(ROUTES).flat()) {
+    app[route.method](route.path.replace(/\{(\w+)\}/, ':$1'), serveRoute(services, route));
+  }
+
+  app.post('/v1/stripe/webhook', async (request, response) => {
+    await receiveWebhook(billing, await readBody(request, response), request.get('stripe-signature') ?? '');
+    sendJson(response, 200, { received: true });
+  });
+  app.get('/healthz', (_request, response) => sendJson(response, 200, { status: 'alive' }));
+  app.get('/readyz', readiness(services));
+  let document: object | undefined;
+  app.get('/openapi.json', (_request, response) =>
+    sendJson(response, 200, (document ??= openApiDocument(ROUTES))),
+  );
+  app.use(pages(services));
+
+  app.use((request) => {
+    throw new Refusal('not_found', `There is no route ${request.method} ${request.path}.`);
+  });
+  return app.use(answerErrors(billing));
+}

@@ -1,0 +1,108 @@
+import { timingSafeEqual } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { RateLimiterMemory, RateLimiterRes } from 'rate-limiter-flexible';
+import {
+  type Grantee,
+  hashKey,
+  OPERATOR_SCOPES,
+  type OperatorScope,
+  type OrganizationScope,
+} from '../billing/accounts/key.rules.js';
+import { findActiveKey } from '../billing/accounts/keys.store.js';
+import { findOrganization } from '../billing/accounts/organizations.store.js';
+import { identifier } from '../billing/fields.js';
+import { invalid, notFound, Refusal } from '../billing/refusal.js';
+import type { Queryable } from '../platform/database/database.js';
+
+/** The scope that each kind of key needs. Without `organization`, a route is the operator's alone. */
+export interface Access {
+  operator: OperatorScope;
+  organization?: OrganizationScope;
+}
+
+/** A revoked key stops working in every process within this time. */
+const KEY_CACHE_MS = 3000;
+const CACHE_SIZE = 50_000;
+const ADMIN: Grantee = {
+  id: 'admin',
+  organizationId: null,
+  projectId: null,
+  smithId: null,
+  scopes: OPERATOR_SCOPES,
+};
+
+async function consume(limiter: RateLimiterMemory, key: string, detail: string): Promise<void> {
+  await limiter.consume(key).catch((refusal: unknown) => {
+    if (!(refusal instanceof RateLimiterRes)) throw refusal;
+    throw new Refusal('rate_limited', detail, {
+      retry_after: Math.max(1, Math.ceil(refusal.msBeforeNext / 1000)),
+    });
+  });
+}
+
+/** Decides who is calling, for which organization, and whether they may. Rate limits count per process. */
+export class Gatekeeper {
+  private readonly adminHash: Buffer;
+  private readonly keys = new LRUCache<string, Promise<Grantee | undefined>>({
+    max: CACHE_SIZE,
+    ttl: KEY_CACHE_MS,
+  });
+  /** Organizations are never deleted, so one that was seen exists. */
+  private readonly organizations = new LRUCache<string, true>({ max: CACHE_SIZE });
+  private readonly keyRate = new RateLimiterMemory({ points: 200, duration: 1 });
+  private readonly stripeRate = new RateLimiterMemory({ points: 60, duration: 60 });
+
+  constructor(
+    private readonly db: Queryable,
+    adminKey: string,
+  ) {
+    this.adminHash = Buffer.from(hashKey(adminKey));
+  }
+
+  async admit(authorization: string | undefined, access: Access): Promise<Grantee> {
+    const key = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (key === undefined) throw new Refusal('unauthorized', 'Send a key as `Authorization: Bearer <key>`.');
+    const grantee = await this.identify(hashKey(key));
+    if (!grantee) throw new Refusal('unauthorized', 'This key is unknown or revoked.');
+
+    const isOperator = grantee.organizationId === null;
+    if (!isOperator)
+      await consume(this.keyRate, grantee.id, 'An organization key may make 200 requests a second.');
+    const scope = isOperator ? access.operator : access.organization;
+    if (scope === undefined) throw new Refusal('forbidden', 'Only an operator key may do this.');
+    if (!grantee.scopes.includes(scope))
+      throw new Refusal('forbidden', `This needs a key with the scope ${scope}.`);
+    return grantee;
+  }
+
+  /** The key's own organization, or the one that an operator key names. */
+  async organizationFor(grantee: Grantee, named: string | undefined): Promise<string> {
+    const id = named ?? grantee.organizationId;
+    if (!id) throw invalid('Cistern-Organization', 'is a required header with an operator key');
+    if (id === grantee.organizationId) return id;
+    if (grantee.organizationId !== null) throw notFound('organization', id);
+    if (this.organizations.get(id)) return id;
+    if (!identifier.safeParse(id).success || !(await findOrganization(this.db, id)))
+      throw notFound('organization', id);
+    this.organizations.set(id, true);
+    return id;
+  }
+
+  limitStripeCalls(organizationId: string): Promise<void> {
+    return consume(
+      this.stripeRate,
+      organizationId,
+      'An organization may make 60 requests a minute that reach Stripe.',
+    );
+  }
+
+  private identify(hash: string): Promise<Grantee | undefined> | Grantee {
+    if (timingSafeEqual(Buffer.from(hash), this.adminHash)) return ADMIN;
+    const cached = this.keys.get(hash);
+    if (cached) return cached;
+    const lookup = findActiveKey(this.db, hash);
+    this.keys.set(hash, lookup);
+    lookup.catch(() => this.keys.delete(hash));
+    return lookup;
+  }
+}

@@ -1,0 +1,28 @@
+import type { RequestHandler } from 'express';
+import { isWorkerAlive } from '../billing/outbox/outbox.store.js';
+import { sendJson, sendProblem } from './reply.js';
+import type { Services } from './serve-route.js';
+
+/** Spending needs PostgreSQL alone, so that alone decides. The rest is reported. */
+export function readiness({ billing, workflows }: Services): RequestHandler {
+  return async (_request, response) => {
+    const [database, temporal] = await Promise.allSettled([
+      isWorkerAlive(billing.db, billing.patience.workerSilenceMs),
+      workflows.ping(),
+    ]);
+    const upOrDown = (isUp: boolean): string => (isUp ? 'up' : 'down');
+    const parts = {
+      postgres: upOrDown(database.status === 'fulfilled'),
+      temporal: upOrDown(temporal.status === 'fulfilled'),
+    };
+    if (database.status === 'fulfilled')
+      return sendJson(response, 200, { status: 'ready', ...parts, worker: upOrDown(database.value) });
+    sendProblem(response, {
+      status: 503,
+      title: 'Service Unavailable',
+      code: 'unavailable',
+      detail: 'PostgreSQL cannot be reached.',
+      ...parts,
+    });
+  };
+}

@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import * as field from '../billing/fields.js';
+import type { Page, PageRequest } from '../platform/database/page.js';
+
+const toCursor = (position: number): string => Buffer.from(`before:${position}`).toString('base64url');
+
+const cursor = z.string().transform((given, context) => {
+  const position = /^before:(\d{1,15})$/.exec(Buffer.from(given, 'base64url').toString())?.[1];
+  if (position === undefined) context.addIssue('must be the next_cursor of an earlier page');
+  return Number(position);
+});
+
+/** The query of every list. Extend it with the list's filters. */
+export const ListQuery = z.strictObject({
+  limit: z
+    .preprocess(
+      (given) => (typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given),
+      field.integer(1, 1000),
+    )
+    .default(100),
+  cursor: cursor.optional(),
+});
+
+export const pageOf = (query: z.infer<typeof ListQuery>): PageRequest => ({
+  limit: query.limit,
+  before: query.cursor,
+});
+
+export interface List<Item> {
+  data: Item[];
+  has_more: boolean;
+  next_cursor: string | null;
+}
+
+export const listOf = <Item>(item: z.ZodType<Item>): z.ZodType<List<Item>> =>
+  z.object({ data: z.array(item), has_more: z.boolean(), next_cursor: z.string().nullable() });
+
+export const toList = <Row, Item>(page: Page<Row>, view: (row: Row) => Item): List<Item> => ({
+  data: page.rows.map((row) => view(row)),
+  has_more: page.next !== undefined,
+  next_cursor: page.next === undefined ? null : toCursor(page.next),
+});

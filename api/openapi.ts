@@ -1,0 +1,80 @@
+import {
+  OpenApiGeneratorV31,
+  OpenAPIRegistry,
+  type ResponseConfig,
+  type RouteConfig,
+} from '@asteasolutions/zod-to-openapi';
+import { z } from 'zod';
+import { VERSION } from '../platform/version.js';
+import { Problem } from './problems.js';
+import { actsForOrganization, type Route } from './route.js';
+
+const jsonOf = (schema: z.ZodType): { 'application/json': { schema: z.ZodType } } => ({
+  'application/json': { schema },
+});
+
+function headersOf(route: Route): z.ZodObject {
+  const key = z.string().max(255).describe('A repeat with the same key returns the first result.');
+  return z.object({
+    ...(actsForOrganization(route) && {
+      'Cistern-Organization': z.string().optional().describe('Required with an operator key.'),
+    }),
+    ...(route.method === 'post' && {
+      'Idempotency-Key': route.requiresIdempotencyKey ? key : key.optional(),
+    }),
+  });
+}
+
+function responsesOf(route: Route): Record<string, ResponseConfig> {
+  const download = route.download && { [route.download]: { schema: { type: 'string' as const } } };
+  return {
+    [route.status ?? 200]: {
+      description: route.status === 201 ? 'Created' : 'Done',
+      content: { ...jsonOf(route.response), ...download },
+    },
+    ...(route.accepted && {
+      202: { description: 'Accepted, and not yet done', content: jsonOf(route.accepted) },
+    }),
+    default: {
+      description: 'Refused or failed',
+      content: { 'application/problem+json': { schema: Problem } },
+    },
+  };
+}
+
+function describe(tag: string, route: Route): RouteConfig {
+  const { operator, organization } = route.access;
+  const parameter = /\{(\w+)\}/.exec(route.path)?.[1];
+  const body = route.documentedBody ?? route.body;
+  return {
+    operationId: route.name,
+    method: route.method,
+    path: route.path,
+    tags: [tag],
+    summary: route.summary,
+    description: `Needs an operator key with \`${operator}\`${organization ? `, or an organization key with \`${organization}\`` : ''}.`,
+    security: [{ key: [] }],
+    request: {
+      params: parameter === undefined ? undefined : z.object({ [parameter]: z.string() }),
+      query: route.query,
+      headers: headersOf(route),
+      body: body && { required: true, content: jsonOf(body) },
+    },
+    responses: responsesOf(route),
+  };
+}
+
+export function openApiDocument(routesByTag: Record<string, Route[]>): object {
+  const registry = new OpenAPIRegistry();
+  registry.registerComponent('securitySchemes', 'key', { type: 'http', scheme: 'bearer' });
+  for (const [tag, routes] of Object.entries(routesByTag))
+    for (const route of routes) registry.registerPath(describe(tag, route));
+  return new OpenApiGeneratorV31(registry.definitions).generateDocument({
+    openapi: '3.1.0',
+    info: {
+      title: 'Cistern',
+      version: VERSION,
+      description: 'Clients must tolerate new fields, statuses, kinds, codes and event types.',
+    },
+  });
+}

@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { CardView, viewCard } from '../../billing/cards/card.view.js';
+import { listCards } from '../../billing/cards/cards.store.js';
+import { addCard, makeDefault, removeCard, startSetup } from '../../billing/cards/manage-cards.js';
+import * as field from '../../billing/fields.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer } from '../reply.js';
+import { BILLING, BILLING_READ, BILLING_WRITE, route } from '../route.js';
+
+export const cardRoutes = [
+  route({
+    name: 'createSetupIntent',
+    method: 'post',
+    path: `${BILLING}/setup-intent`,
+    summary: 'Start saving a card in your own form. It is saved when the SetupIntent succeeds',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    status: 201,
+    response: z.object({
+      client_secret: z.string(),
+      setup_intent_id: z.string(),
+      publishable_key: z.string(),
+    }),
+    async handle({ billing, caller }) {
+      const { result: setup, replayed } = await startSetup(billing, caller());
+      const { publishableKey } = billing.stripe.account().keys;
+      return answer({
+        result: {
+          client_secret: setup.clientSecret,
+          setup_intent_id: setup.id,
+          publishable_key: publishableKey,
+        },
+        replayed,
+      });
+    },
+  }),
+  route({
+    name: 'addPaymentMethod',
+    method: 'post',
+    path: `${BILLING}/payment-methods`,
+    summary: 'Save a card, verifying it if it was not set up. The first becomes the default',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    body: z.strictObject({ payment_method_id: field.newIdentifier }),
+    status: 201,
+    response: CardView,
+    handle: async ({ billing, caller, body }) =>
+      answer(await addCard(billing, caller(), body.payment_method_id)),
+  }),
+  route({
+    name: 'listPaymentMethods',
+    method: 'get',
+    path: `${BILLING}/payment-methods`,
+    summary: 'List the saved cards',
+    access: BILLING_READ,
+    query: ListQuery,
+    response: listOf(CardView),
+    async handle({ billing, organizationId, query }) {
+      const { defaultCardId } = await billing.wallets.read(organizationId);
+      return toList(await listCards(billing.db, organizationId, pageOf(query)), (card) =>
+        viewCard(card, defaultCardId),
+      );
+    },
+  }),
+  route({
+    name: 'setDefaultPaymentMethod',
+    method: 'post',
+    path: `${BILLING}/payment-methods/{id}/default`,
+    summary: 'Make a card the default. This resumes a paused auto-reload',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    response: CardView,
+    handle: async ({ billing, caller, id }) => answer(await makeDefault(billing, caller(), id)),
+  }),
+  route({
+    name: 'removePaymentMethod',
+    method: 'delete',
+    path: `${BILLING}/payment-methods/{id}`,
+    summary: 'Remove a card. If it was the default, the newest of the others takes its place',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    response: CardView,
+    handle: ({ billing, caller, id }) => removeCard(billing, caller(), id),
+  }),
+];

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import type { Billing } from '../../billing/billing.js';
+import * as field from '../../billing/fields.js';
+import { PostedEntryView } from '../../billing/ledger/entry.view.js';
+import { isRefusal } from '../../billing/refusal.js';
+import { DebitRequest, KeyedDebit } from '../../billing/wallet/debit.rules.js';
+import { checkBeforeSignalling } from '../../billing/wallet/post-signalled-debits.js';
+import { debit } from '../../billing/wallet/spend.js';
+import { formatDecimal } from '../../platform/decimal.js';
+import { batchOf, batchResultsOf, runBatch } from '../batch.js';
+import { answer, Reply } from '../reply.js';
+import { BILLING, OPERATOR_SPEND, route } from '../route.js';
+
+const BatchedDebit = KeyedDebit.extend({ organization_id: field.identifier });
+
+function debitInBatch(billing: Billing, item: unknown): ReturnType<typeof debit> {
+  const checked = field.check(BatchedDebit, item, 'debit');
+  return isRefusal(checked) ? Promise.resolve(checked) : debit(billing, checked.organization_id, checked);
+}
+
+export const debitRoutes = [
+  route({
+    name: 'createDebit',
+    method: 'post',
+    path: `${BILLING}/debits`,
+    summary: 'Spend from the wallet. With `Prefer: respond-async`, queue usage that has already happened',
+    access: OPERATOR_SPEND,
+    requiresIdempotencyKey: true,
+    body: DebitRequest,
+    status: 201,
+    response: PostedEntryView,
+    accepted: z.object({ accepted: z.literal(true), idempotency_key: z.string() }),
+    async handle({ billing, workflows, organizationId, body, idempotencyKey = '', request }) {
+      const keyed = { ...body, idempotency_key: idempotencyKey };
+      if (!/\brespond-async\b/i.test(request.get('prefer') ?? ''))
+        return answer(await debit(billing, organizationId, keyed));
+
+      const earlier = await checkBeforeSignalling(billing, organizationId, keyed);
+      if (earlier) return answer(earlier);
+      const { wait_seconds, allow_overdraft, ...signal } = keyed;
+      await workflows.sendDebit(organizationId, {
+        ...signal,
+        amount_cents: formatDecimal(signal.amount_cents),
+      });
+      return new Reply({ accepted: true as const, idempotency_key: idempotencyKey }, { status: 202 });
+    },
+  }),
+  route({
+    name: 'createDebitBatch',
+    method: 'post',
+    path: '/v1/debits/batch',
+    summary: 'Up to 1,000 debits across organizations. Each stands alone',
+    access: OPERATOR_SPEND,
+    body: z.strictObject({ debits: batchOf(z.unknown()) }),
+    documentedBody: z.strictObject({ debits: batchOf(BatchedDebit) }),
+    response: batchResultsOf(PostedEntryView),
+    handle: ({ billing, body }) =>
+      runBatch(
+        billing.log,
+        body.debits.map((item) => debitInBatch(billing, item)),
+      ),
+  }),
+];

@@ -1,0 +1,45 @@
+import { EVENT_TYPES } from '../../billing/events/event.rules.js';
+import { EventView, viewEvent } from '../../billing/events/event.view.js';
+import { listEvents } from '../../billing/events/events.store.js';
+import * as field from '../../billing/fields.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { BILLING, BILLING_READ, OPERATOR_READ, route } from '../route.js';
+
+const EventQuery = ListQuery.extend({ type: field.oneOf(EVENT_TYPES).optional() });
+
+export const eventRoutes = [
+  route({
+    name: 'listOrganizationEvents',
+    method: 'get',
+    path: `${BILLING}/events`,
+    summary: "The organization's events",
+    access: BILLING_READ,
+    query: EventQuery,
+    response: listOf(EventView),
+    async handle({ billing, organizationId, query }) {
+      await billing.wallets.read(organizationId);
+      return toList(
+        await listEvents(billing.db, { organizationId, type: query.type }, pageOf(query)),
+        viewEvent,
+      );
+    },
+  }),
+  route({
+    name: 'listEvents',
+    method: 'get',
+    path: '/v1/events',
+    summary: 'The events of all organizations',
+    access: OPERATOR_READ,
+    query: EventQuery.extend({ organization_id: field.identifier.optional() }),
+    response: listOf(EventView),
+    handle: async ({ billing, query }) =>
+      toList(
+        await listEvents(
+          billing.db,
+          { organizationId: query.organization_id, type: query.type },
+          pageOf(query),
+        ),
+        viewEvent,
+      ),
+  }),
+];

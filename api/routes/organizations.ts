@@ -1,0 +1,90 @@
+import { z } from 'zod';
+import { createProject } from '../../billing/accounts/create-project.js';
+import { OrganizationView, viewOrganization } from '../../billing/accounts/organization.view.js';
+import { getOrganization, listOrganizations } from '../../billing/accounts/organizations.store.js';
+import { ProjectView, viewProject } from '../../billing/accounts/project.view.js';
+import { listProjects } from '../../billing/accounts/projects.store.js';
+import {
+  createOrganization,
+  NewOrganization,
+  OrganizationChanges,
+  updateOrganization,
+} from '../../billing/accounts/save-organization.js';
+import * as field from '../../billing/fields.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer } from '../reply.js';
+import { BILLING_READ, BILLING_WRITE, OPERATOR_ADMIN, OPERATOR_READ, route } from '../route.js';
+
+export const organizationRoutes = [
+  route({
+    name: 'createOrganization',
+    method: 'post',
+    path: '/v1/organizations',
+    summary: 'Create an organization, with its wallet and its default project',
+    access: OPERATOR_ADMIN,
+    body: NewOrganization,
+    status: 201,
+    response: OrganizationView,
+    handle: async ({ billing, caller, body }) => answer(await createOrganization(billing, caller(), body)),
+  }),
+  route({
+    name: 'listOrganizations',
+    method: 'get',
+    path: '/v1/organizations',
+    summary: 'List organizations',
+    access: OPERATOR_READ,
+    query: ListQuery.extend({
+      search: field
+        .text(200)
+        .optional()
+        .describe('Part of an id, name, email address or Stripe customer id.'),
+    }),
+    response: listOf(OrganizationView),
+    handle: async ({ billing, query }) =>
+      toList(await listOrganizations(billing.db, query.search, pageOf(query)), viewOrganization),
+  }),
+  route({
+    name: 'getOrganization',
+    method: 'get',
+    path: '/v1/organizations/{id}',
+    summary: 'Read an organization',
+    access: OPERATOR_READ,
+    response: OrganizationView,
+    handle: async ({ billing, id }) => viewOrganization(await getOrganization(billing.db, id)),
+  }),
+  route({
+    name: 'updateOrganization',
+    method: 'patch',
+    path: '/v1/organizations/{id}',
+    summary: 'Change an organization',
+    access: OPERATOR_ADMIN,
+    body: OrganizationChanges,
+    response: OrganizationView,
+    handle: ({ billing, caller, id, body }) =>
+      updateOrganization(billing, { ...caller(), organizationId: id }, body),
+  }),
+  route({
+    name: 'createProject',
+    method: 'post',
+    path: '/v1/projects',
+    summary: 'Create a project',
+    access: BILLING_WRITE,
+    forOrganization: true,
+    body: z.strictObject({ id: field.newIdentifier.optional(), name: field.name }),
+    status: 201,
+    response: ProjectView,
+    handle: async ({ billing, caller, body }) => answer(await createProject(billing, caller(), body)),
+  }),
+  route({
+    name: 'listProjects',
+    method: 'get',
+    path: '/v1/projects',
+    summary: "List the organization's projects",
+    access: BILLING_READ,
+    forOrganization: true,
+    query: ListQuery,
+    response: listOf(ProjectView),
+    handle: async ({ billing, organizationId, query }) =>
+      toList(await listProjects(billing.db, organizationId, pageOf(query)), viewProject),
+  }),
+];

@@ -1,0 +1,104 @@
+import * as field from '../../billing/fields.js';
+import type { Answer } from '../../billing/idempotency/claim.rules.js';
+import { AutoreloadView, viewAutoreload } from '../../billing/payments/autoreload.view.js';
+import { type ChargeOutcome, ChargeView, PendingChargeView } from '../../billing/payments/await-charge.js';
+import { AutoreloadSettings, configureAutoreload } from '../../billing/payments/configure-autoreload.js';
+import { PAYMENT_KINDS, PAYMENT_STATUSES } from '../../billing/payments/payment.rules.js';
+import { PaymentView, viewPayment } from '../../billing/payments/payment.view.js';
+import { findPaymentByAnyId, listPayments } from '../../billing/payments/payments.store.js';
+import { ReloadRequest, requestReload } from '../../billing/payments/request-reload.js';
+import { found, isRefusal, type Refusal } from '../../billing/refusal.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer, type Reply } from '../reply.js';
+import { BILLING, BILLING_READ, BILLING_WRITE, OPERATOR_READ, route } from '../route.js';
+
+const PaymentQuery = ListQuery.extend({
+  status: field.oneOf(PAYMENT_STATUSES).optional(),
+  kind: field.oneOf(PAYMENT_KINDS).optional(),
+});
+
+const answerCharge = (outcome: Answer<ChargeOutcome>): Reply<Exclude<ChargeOutcome, Refusal>> =>
+  answer(outcome, isRefusal(outcome.result) || outcome.result.credited ? 200 : 202);
+
+export const paymentRoutes = [
+  route({
+    name: 'reload',
+    method: 'post',
+    path: `${BILLING}/reload`,
+    summary: 'Charge the default card now. After a 402 challenge, repeat with the same key',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    body: ReloadRequest,
+    response: ChargeView,
+    accepted: PendingChargeView,
+    handle: async ({ billing, caller, body }) => answerCharge(await requestReload(billing, caller(), body)),
+  }),
+  route({
+    name: 'getAutoreload',
+    method: 'get',
+    path: `${BILLING}/autoreload`,
+    summary: 'The auto-reload settings and their state',
+    access: BILLING_READ,
+    response: AutoreloadView,
+    handle: async ({ billing, organizationId }) =>
+      viewAutoreload(await billing.wallets.read(organizationId), billing.clock.now()),
+  }),
+  route({
+    name: 'setAutoreload',
+    method: 'put',
+    path: `${BILLING}/autoreload`,
+    summary: 'Replace the auto-reload settings. Saving them resumes a paused auto-reload',
+    access: BILLING_WRITE,
+    body: AutoreloadSettings,
+    response: AutoreloadView,
+    handle: ({ billing, caller, body }) => configureAutoreload(billing, caller(), body),
+  }),
+  route({
+    name: 'deleteAutoreload',
+    method: 'delete',
+    path: `${BILLING}/autoreload`,
+    summary: 'Switch auto-reload off and forget its settings',
+    access: BILLING_WRITE,
+    response: AutoreloadView,
+    handle: ({ billing, caller }) => configureAutoreload(billing, caller(), AutoreloadSettings.parse({})),
+  }),
+  route({
+    name: 'listOrganizationPayments',
+    method: 'get',
+    path: `${BILLING}/payments`,
+    summary: "The organization's payments",
+    access: BILLING_READ,
+    query: PaymentQuery,
+    response: listOf(PaymentView),
+    handle: async ({ billing, organizationId, query }) =>
+      toList(await listPayments(billing.db, { ...query, organizationId }, pageOf(query)), (payment) =>
+        viewPayment(payment, billing.links),
+      ),
+  }),
+  route({
+    name: 'getPayment',
+    method: 'get',
+    path: `${BILLING}/payments/{id}`,
+    summary: "A payment, by its own id or by Stripe's",
+    access: BILLING_READ,
+    response: PaymentView,
+    handle: async ({ billing, organizationId, id }) =>
+      viewPayment(
+        found(await findPaymentByAnyId(billing.db, organizationId, id), 'payment', id),
+        billing.links,
+      ),
+  }),
+  route({
+    name: 'listPayments',
+    method: 'get',
+    path: '/v1/payments',
+    summary: 'The payments of all organizations',
+    access: OPERATOR_READ,
+    query: PaymentQuery,
+    response: listOf(PaymentView),
+    handle: async ({ billing, query }) =>
+      toList(await listPayments(billing.db, query, pageOf(query)), (payment) =>
+        viewPayment(payment, billing.links),
+      ),
+  }),
+];

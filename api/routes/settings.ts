@@ -1,0 +1,104 @@
+import { z } from 'zod';
+import { listAuditLog } from '../../billing/accounts/audit-log.store.js';
+import { changeCurrency, CurrencyChanges } from '../../billing/accounts/change-currency.js';
+import { changeSettings, SettingsChanges } from '../../billing/accounts/change-settings.js';
+import { readCurrency } from '../../billing/accounts/currencies.store.js';
+import { CurrencyView, viewCurrency } from '../../billing/accounts/currency.view.js';
+import { readSettings, type Settings } from '../../billing/accounts/settings.store.js';
+import * as field from '../../billing/fields.js';
+import { orThrow } from '../../billing/refusal.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { OPERATOR_ADMIN, OPERATOR_READ, route } from '../route.js';
+
+const SettingsView = z
+  .object({
+    automatic_charges: z.boolean(),
+    collect_tax: z.boolean(),
+    seller: z.object({
+      name: z.string().nullable(),
+      address: field.address.nullable(),
+      tax_id: z.string().nullable(),
+    }),
+  })
+  .meta({ id: 'Settings' });
+
+const viewSettings = (settings: Settings): z.infer<typeof SettingsView> => ({
+  automatic_charges: settings.automaticCharges,
+  collect_tax: settings.collectTax,
+  seller: settings.seller,
+});
+
+const AuditRecordView = z
+  .object({
+    id: z.string(),
+    actor: z.string().describe("A key's id, `admin` for CISTERN_ADMIN_KEY, or `stripe`."),
+    action: z.string(),
+    organization_id: z.string().nullable(),
+    subject_id: z.string().nullable(),
+    changes: z.record(z.string(), z.unknown()),
+    created_at: z.iso.datetime(),
+  })
+  .meta({ id: 'AuditRecord' });
+
+const currencyCode = (given: string): string => orThrow(field.check(field.currency, given, 'code'));
+
+export const settingsRoutes = [
+  route({
+    name: 'getSettings',
+    method: 'get',
+    path: '/v1/settings',
+    summary: "The installation's settings",
+    access: OPERATOR_READ,
+    response: SettingsView,
+    handle: async ({ billing }) => viewSettings(await readSettings(billing.db)),
+  }),
+  route({
+    name: 'updateSettings',
+    method: 'patch',
+    path: '/v1/settings',
+    summary: "Change the installation's settings",
+    access: OPERATOR_ADMIN,
+    body: SettingsChanges,
+    response: SettingsView,
+    handle: async ({ billing, caller, body }) => viewSettings(await changeSettings(billing, caller(), body)),
+  }),
+  route({
+    name: 'getCurrency',
+    method: 'get',
+    path: '/v1/currencies/{code}',
+    summary: 'The terms for one currency',
+    access: OPERATOR_READ,
+    response: CurrencyView,
+    handle: async ({ billing, id }) => viewCurrency(await readCurrency(billing.db, currencyCode(id))),
+  }),
+  route({
+    name: 'updateCurrency',
+    method: 'patch',
+    path: '/v1/currencies/{code}',
+    summary: 'Change the terms for one currency',
+    access: OPERATOR_ADMIN,
+    body: CurrencyChanges,
+    response: CurrencyView,
+    handle: async ({ billing, caller, id, body }) =>
+      viewCurrency(await changeCurrency(billing, caller(), currencyCode(id), body)),
+  }),
+  route({
+    name: 'listAuditLog',
+    method: 'get',
+    path: '/v1/audit-log',
+    summary: 'Who changed which setting, key, card or grant, and when',
+    access: OPERATOR_READ,
+    query: ListQuery.extend({ organization_id: field.identifier.optional() }),
+    response: listOf(AuditRecordView),
+    handle: async ({ billing, query }) =>
+      toList(await listAuditLog(billing.db, query.organization_id, pageOf(query)), (record) => ({
+        id: record.id,
+        actor: record.actor,
+        action: record.action,
+        organization_id: record.organizationId,
+        subject_id: record.subjectId,
+        changes: record.changes,
+        created_at: record.createdAt.toISOString(),
+      })),
+  }),
+];

@@ -1,0 +1,115 @@
+import { isUtf8 } from 'node:buffer';
+import express, { type Request, type RequestHandler, type Response } from 'express';
+import { z } from 'zod';
+import type { Caller } from '../billing/accounts/caller.rules.js';
+import type { Billing } from '../billing/billing.js';
+import * as field from '../billing/fields.js';
+import { fingerprintOf } from '../billing/idempotency/claim.rules.js';
+import { invalid, isRefusal, orThrow } from '../billing/refusal.js';
+import type { Workflows } from '../workflows/client.js';
+import type { Gatekeeper } from './auth.js';
+import { toProblem } from './problems.js';
+import { Download, Reply, sendJson, sendProblem } from './reply.js';
+import { actsForOrganization, type Context, type Route } from './route.js';
+
+export interface Services {
+  billing: Billing;
+  workflows: Workflows;
+  gatekeeper: Gatekeeper;
+}
+
+const NO_FIELDS = z.strictObject({});
+const pathParameter = field.text(255);
+
+/** Whatever the Content-Type says: `curl -d` labels JSON as a form. */
+const bodyReader = express.raw({ limit: '1mb', type: () => true });
+
+export const readBody = (request: Request, response: Response): Promise<Buffer> =>
+  new Promise((resolve, reject) => {
+    bodyReader(request, response, (error?: Error) =>
+      error ? reject(error) : resolve((request.body as Buffer | undefined) ?? Buffer.alloc(0)),
+    );
+  });
+
+function parseJson(bytes: Buffer): unknown {
+  if (bytes.length === 0) return {};
+  if (!isUtf8(bytes)) throw invalid('body', 'is not UTF-8');
+  try {
+    return JSON.parse(bytes.toString().replace(/^\uFEFF/, ''));
+  } catch (error) {
+    throw invalid('body', `is not valid JSON: ${(error as Error).message}`);
+  }
+}
+
+function idempotencyKeyOf(route: Route, request: Request): string | undefined {
+  const header = route.method === 'post' ? request.headers['idempotency-key'] : undefined;
+  if (typeof header !== 'string') {
+    if (route.requiresIdempotencyKey) throw invalid('Idempotency-Key', 'is a required header here');
+    return undefined;
+  }
+  // Node reads headers as Latin-1. A key sent as UTF-8 must equal the same key in a batch's JSON.
+  const bytes = Buffer.from(header, 'latin1');
+  return orThrow(
+    field.check(field.idempotencyKey, isUtf8(bytes) ? bytes.toString() : header, 'Idempotency-Key'),
+  );
+}
+
+/** How long to wait, and whether to overdraw, may differ between tries of one request. */
+function fingerprint(id: string, body: unknown): string {
+  const { wait_seconds, allow_overdraft, ...parameters } = body as Record<string, unknown>;
+  return fingerprintOf([id, parameters]);
+}
+
+async function contextOf(
+  services: Services,
+  route: Route,
+  request: Request,
+  response: Response,
+): Promise<Context<unknown, unknown>> {
+  const { billing, workflows, gatekeeper } = services;
+  const grantee = await gatekeeper.admit(request.headers.authorization, route.access);
+  const organizationId = actsForOrganization(route)
+    ? await gatekeeper.organizationFor(grantee, request.get('cistern-organization'))
+    : '';
+  const [parameter] = Object.values(request.params);
+  const id = parameter === undefined ? '' : orThrow(field.check(pathParameter, parameter, 'path'));
+  const query = route.query && orThrow(field.check(route.query, request.query, 'query'));
+  const hasBody = route.method !== 'get' && route.method !== 'delete';
+  const body = hasBody
+    ? orThrow(field.check(route.body ?? NO_FIELDS, parseJson(await readBody(request, response)), 'body'))
+    : {};
+  const key = idempotencyKeyOf(route, request);
+  if (route.reachesStripe) await gatekeeper.limitStripeCalls(organizationId);
+
+  const caller = (): Caller => ({
+    actor: grantee.id,
+    organizationId,
+    claim:
+      key === undefined
+        ? undefined
+        : { organizationId, operation: route.name, key, fingerprint: fingerprint(id, body) },
+  });
+  return {
+    billing,
+    workflows,
+    grantee,
+    organizationId,
+    id,
+    query,
+    body,
+    idempotencyKey: key,
+    caller,
+    request,
+  };
+}
+
+export function serveRoute(services: Services, route: Route): RequestHandler {
+  return async (request, response) => {
+    const handled = await route.handle(await contextOf(services, route, request, response));
+    if (handled instanceof Download) return handled.send(response);
+    const { body, options } = handled instanceof Reply ? (handled as Reply<unknown>) : new Reply(handled);
+    if (options.replayed) response.setHeader('Idempotent-Replayed', 'true');
+    if (isRefusal(body)) return sendProblem(response, toProblem(body, services.billing.log));
+    sendJson(response, options.status ?? route.status ?? 200, body);
+  };
+}
