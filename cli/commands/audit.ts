@@ -1,0 +1,22 @@
+import { countAudited, findDifferences } from '../../billing/ledger/audit.store.js';
+import { readDatabaseUrl } from '../../platform/config.js';
+import { openDatabase } from '../../platform/database/database.js';
+import { assertMigrated } from '../../platform/database/migrate.js';
+import { HOUR_MS } from '../../platform/time.js';
+import { withLifetime } from '../lifetime.js';
+
+export const audit = (): Promise<void> =>
+  withLifetime(async (lifetime) => {
+    const db = openDatabase(readDatabaseUrl(process.env), { connections: 1, timeoutMs: 12 * HOUR_MS });
+    lifetime.atEnd(() => db.close());
+    await assertMigrated(db);
+    const { wallets, entries, lots } = await countAudited(db);
+    const differences = await findDifferences(db);
+    for (const { organizationId, what, stored, recomputed } of differences) {
+      console.log(`${organizationId}: the ${what} is ${stored}, but the entries give ${recomputed}`);
+    }
+    console.log(
+      `Checked ${wallets} wallet(s), ${entries} entries and ${lots} lot(s): ${differences.length || 'no'} difference(s).`,
+    );
+    if (differences.length > 0) process.exitCode = 1;
+  });

@@ -1,0 +1,22 @@
+import { type Billing, openBilling } from '../billing/billing.js';
+import { systemClock } from '../platform/clock.js';
+import { type Config, type Environment, readConfig } from '../platform/config.js';
+import { createLogger } from '../platform/log.js';
+import { Workflows } from '../workflows/client.js';
+import type { Lifetime } from './lifetime.js';
+
+export interface Connected {
+  config: Config;
+  billing: Billing;
+  workflows: Workflows;
+}
+
+/** Checks the configuration and the database. The API and the worker both begin here. */
+export async function connect(lifetime: Lifetime, env: Environment): Promise<Connected> {
+  const config = readConfig(env);
+  const billing = await openBilling(config, systemClock, createLogger(config.logLevel));
+  lifetime.atEnd(() => billing.close());
+  const workflows = new Workflows(config.temporal);
+  lifetime.atEnd(() => workflows.close());
+  return { config, billing, workflows };
+}

@@ -1,0 +1,52 @@
+import { Command, InvalidArgumentError } from 'commander';
+import { SetupError } from '../platform/config.js';
+import { VERSION } from '../platform/version.js';
+import type { DevOptions } from './commands/dev.js';
+
+function port(given: string): number {
+  if (/^\d+$/.test(given) && Number(given) <= 65_535) return Number(given);
+  throw new InvalidArgumentError('It must be a port number.');
+}
+
+// Each command loads its own code: the API has no use for the worker's native libraries, nor either for the sandbox.
+const program = new Command('cistern')
+  .description('A self-hosted wallet for companies that sell usage')
+  .version(VERSION);
+
+program
+  .command('dev')
+  .description('run everything on this machine, starting whatever is not configured')
+  .option('--data-dir <dir>', 'where the data is kept', '.cistern')
+  .option('--port <n>', "the API's port (default: PORT, else 4000)", port)
+  .option(
+    '--services-only',
+    'start PostgreSQL, Temporal and the sandbox, and leave `api` and `worker` to you',
+  )
+  .action(async (options: DevOptions) => (await import('./commands/dev.js')).dev(options));
+program
+  .command('api')
+  .description('serve the HTTP API')
+  .action(async () => (await import('./commands/api.js')).api());
+program
+  .command('worker')
+  .description('run the workflows, the outbox relay and the sweep')
+  .action(async () => (await import('./commands/worker.js')).worker());
+program
+  .command('migrate')
+  .description('bring the database up to date')
+  .action(async () => (await import('./commands/migrate.js')).migrateCommand());
+program
+  .command('audit')
+  .description('recompute every balance, lot and held total from the entries; exits 1 on a difference')
+  .action(async () => (await import('./commands/audit.js')).audit());
+program
+  .command('demo')
+  .description('watch a wallet get debited and refill itself, on a throwaway stack')
+  .action(async () => (await import('./commands/demo.js')).demo());
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof SetupError ? error.message : error);
+  process.exitCode = 1;
+}
