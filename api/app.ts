@@ -13,11 +13,15 @@ import type { Route } from './route.js';
 import { cardRoutes } from './routes/cards.js';
 import { debitRoutes } from './routes/debits.js';
 import { eventRoutes } from './routes/events.js';
+import { invoiceRoutes } from './routes/invoices.js';
 import { keyRoutes } from './routes/keys.js';
 import { ledgerRoutes } from './routes/ledger.js';
+import { meteringRoutes } from './routes/metering.js';
 import { organizationRoutes } from './routes/organizations.js';
 import { paymentRoutes } from './routes/payments.js';
+import { priceRoutes } from './routes/prices.js';
 import { settingsRoutes } from './routes/settings.js';
+import { webhookRoutes } from './routes/webhooks.js';
 import { readBody, serveRoute, type Services } from './serve-route.js';
 
 /** Express tries routes in order, so the busiest come first. */
@@ -26,7 +30,11 @@ export const ROUTES: Record<string, Route[]> = {
   Wallet: ledgerRoutes,
   Cards: cardRoutes,
   Payments: paymentRoutes,
+  Invoices: invoiceRoutes,
+  Prices: priceRoutes,
+  Metering: meteringRoutes,
   Events: eventRoutes,
+  Webhooks: webhookRoutes,
   Organizations: organizationRoutes,
   Keys: keyRoutes,
   Settings: settingsRoutes,

@@ -29,6 +29,7 @@ const STATUSES: Record<RefusalCode, number> = {
   payment_in_progress: 409,
   payment_canceled: 409,
   too_large: 413,
+  unknown_model: 422,
   rate_limited: 429,
   stripe_unavailable: 502,
   billing_not_configured: 503,

@@ -24,6 +24,7 @@ export type RefusalCode =
   | 'currency_fixed'
   | 'mode_change_blocked'
   | 'not_reversible'
+  | 'unknown_model'
   | 'authentication_required'
   | 'card_declined'
   | 'no_saved_card'

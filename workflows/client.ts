@@ -1,7 +1,7 @@
 // Every start, signal and query. The one file in this folder that runs outside a workflow.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection, isGrpcServiceError, WorkflowNotFoundError } from '@temporalio/client';
-import { encodeSearchAttributeIndexedValueType } from '@temporalio/common/lib/search-attributes.js';
+import proto from '@temporalio/proto';
 import type { Hint } from '../billing/outbox/hint.rules.js';
 import { Refusal } from '../billing/refusal.js';
 import { SetupError, type TemporalConfig } from '../platform/config.js';
@@ -20,6 +20,7 @@ import {
 /** Leaves time to answer 503 within 5 s. */
 const DEADLINE_MS = 4000;
 const PING_DEADLINE_MS = 1500;
+const KEYWORD = proto.temporal.api.enums.v1.IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD;
 
 export class Workflows {
   private readonly connection: Connection;
@@ -99,7 +100,7 @@ export class Workflows {
         .withDeadline(Date.now() + DEADLINE_MS, () =>
           this.connection.operatorService.addSearchAttributes({
             namespace,
-            searchAttributes: { [name]: encodeSearchAttributeIndexedValueType('KEYWORD') },
+            searchAttributes: { [name]: KEYWORD },
           }),
         )
         .then(

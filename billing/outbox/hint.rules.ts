@@ -1,4 +1,4 @@
-export type HintedWorkflow = 'wallet' | 'payment' | 'stripeEvent';
+export type HintedWorkflow = 'wallet' | 'payment' | 'approval' | 'stripeEvent';
 
 export type HintReason =
   | 'recorded'
@@ -7,6 +7,7 @@ export type HintReason =
   | 'settings_changed'
   | 'card_changed'
   | 'payment_changed'
+  | 'hold_changed'
   | 'stripe_event'
   | 'overdue'
   /** The workflow has nothing left to do, so it is woken if it runs but not started. */
