@@ -11,9 +11,9 @@ const body = { amount_cents: '0.003' };
 const anyOf = (wallets: number): string => `wallet-${Math.floor(Math.random() * wallets)}`;
 
 export async function debits(rig: Rig): Promise<void> {
-  await pLimit(8).map(
-    Array.from({ length: WALLETS }, (_, index) => `wallet-${index}`),
-    (id) => richOrganization(rig, id),
+  const limit = pLimit(8);
+  await Promise.all(
+    Array.from({ length: WALLETS }, (_, index) => limit(() => richOrganization(rig, `wallet-${index}`))),
   );
   const load = (name: string, url: string, path: string, wallets: number): Load => ({
     name,
