@@ -1,10 +1,15 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { exclusively, progress, readJson, ROOT, run, runIfMain } from './checkout.js';
 
 const STAMP = join(ROOT, 'dist/.sources');
 const BUNDLER = 'dist/workers/bundle.js';
+const COMPILING = {
+  sourceMaps: 'inline',
+  inlineSourcesContent: false,
+  jsc: { target: 'es2023', parser: { syntax: 'typescript' }, transform: { verbatimModuleSyntax: true } },
+};
 
 export function isBuilt() {
   return existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint(listSources());
@@ -19,11 +24,13 @@ export async function build() {
   writeFileSync(STAMP, '');
   const startedAt = statSync(STAMP).mtimeMs;
 
-  await run('Compiling', process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
-  for (const asset of sources.filter((file) => !file.endsWith('.ts'))) {
-    const copy = join(ROOT, 'dist', asset);
-    mkdirSync(dirname(copy), { recursive: true });
-    writeFileSync(copy, readFileSync(join(ROOT, asset)));
+  // Imported here, because this file is loaded before anything is installed.
+  const { transformFileSync } = await import('@swc/core');
+  for (const source of sources) {
+    const [from, to] = [join(ROOT, source), join(ROOT, 'dist', source.replace(/\.ts$/, '.js'))];
+    mkdirSync(dirname(to), { recursive: true });
+    const options = { ...COMPILING, sourceFileName: relative(dirname(to), from) };
+    writeFileSync(to, source.endsWith('.ts') ? transformFileSync(from, options).code : readFileSync(from));
   }
   // A leftover could be run as a migration or end up in the workflow bundle.
   for (const output of listFiles('dist')) {
