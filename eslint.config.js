@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 
 const folders = (...names) => ({
   regex: `^(\\.\\./)+(${names.join('|')})/`,
-  message: 'Imports run one way: cli -> api, workers -> activities -> billing -> platform.',
+  message: 'Imports run one way: cli -> api, workers -> activities -> gateway -> billing -> platform.',
 });
 const stripeSdk = {
   regex: '^stripe$',
@@ -17,7 +17,8 @@ const restrict = (files, patterns, ignores = []) => ({
   ignores,
   rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
 });
-const aboveBilling = folders('cli', 'api', 'workers', 'activities', 'workflows', 'sandbox');
+const ABOVE_GATEWAY = ['cli', 'api', 'workers', 'activities', 'workflows', 'sandbox'];
+const aboveBilling = folders(...ABOVE_GATEWAY, 'gateway');
 
 export default defineConfig(
   { ignores: ['dist/', '.cistern/', 'coverage/'] },
@@ -53,10 +54,14 @@ export default defineConfig(
 
   restrict(['api/**', 'workers/**'], [folders('cli', 'sandbox'), stripeSdk]),
   restrict(['activities/**'], [folders('cli', 'api', 'workers', 'sandbox'), stripeSdk]),
+  restrict(['gateway/**'], [folders(...ABOVE_GATEWAY), stripeSdk]),
   restrict(['billing/**'], [aboveBilling, stripeSdk], ['billing/stripe/**']),
   restrict(['billing/stripe/**'], [aboveBilling]),
   restrict(['platform/**'], [aboveBilling, folders('billing'), stripeSdk]),
-  restrict(['sandbox/**'], [folders('cli', 'api', 'workers', 'activities', 'workflows', 'billing')]),
+  restrict(
+    ['sandbox/**'],
+    [folders('cli', 'api', 'workers', 'activities', 'workflows', 'gateway', 'billing')],
+  ),
   restrict(
     ['workflows/**'],
     [
