@@ -20,6 +20,9 @@ x-cistern-server: &cistern-server
     CISTERN_URL: ${CISTERN_URL:-http://localhost:${CISTERN_PORT:-4000}}
     CISTERN_ADMIN_KEY: ${CISTERN_ADMIN_KEY:?the API key of the operator}
     CISTERN_SECRET: ${CISTERN_SECRET:?signs links and encrypts stored secrets}
+    CISTERN_PREVIOUS_SECRET: ${CISTERN_PREVIOUS_SECRET:-}
+    SMTP_URL: ${SMTP_URL:-}
+    MAIL_FROM: ${MAIL_FROM:-}
     TEMPORAL_ADDRESS: temporal:7233
     TEMPORAL_NAMESPACE: default
     STRIPE_SECRET_KEY: ${STRIPE_SECRET_KEY:?charges cards; a test key will do}

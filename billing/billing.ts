@@ -2,6 +2,7 @@ import type { Clock } from '../platform/clock.js';
 import type { Config } from '../platform/config.js';
 import { type Database, openDatabase } from '../platform/database/database.js';
 import { assertMigrated } from '../platform/database/migrate.js';
+import { createEncryption, type Encryption } from '../platform/encryption.js';
 import type { Logger } from '../platform/log.js';
 import { readSettings } from './accounts/settings.store.js';
 import { createLinks, type Links } from './links.js';
@@ -22,6 +23,7 @@ export interface Billing {
   wallets: Wallets;
   stripe: StripeAccounts;
   links: Links;
+  encryption: Encryption;
   clock: Clock;
   log: Logger;
   patience: Patience;
@@ -37,7 +39,8 @@ export async function openBilling(config: Config, clock: Clock, log: Logger): Pr
       db,
       wallets: createWallets(db, clock),
       stripe: connectStripe(config.stripe, installationId),
-      links: createLinks(config.publicUrl, config.secret),
+      links: createLinks(config.publicUrl, config.secret, config.previousSecret),
+      encryption: createEncryption(config.secret, config.previousSecret),
       clock,
       log,
       patience: { chargeMs: 20_000, workerSilenceMs: 3500 },

@@ -12,8 +12,8 @@ export interface Links {
   readChallenge(token: string): Challenge | undefined;
 }
 
-export function createLinks(publicUrl: string, secret: string): Links {
-  const signer = createSigner(secret);
+export function createLinks(publicUrl: string, secret: string, previousSecret?: string): Links {
+  const signer = createSigner(secret, previousSecret);
   return {
     authenticateUrl: ({ organizationId, id }) =>
       `${publicUrl}/authenticate/${signer.sign('authenticate', `${organizationId} ${id}`)}`,

@@ -20,6 +20,13 @@ export interface TemporalConfig {
   };
 }
 
+export interface MailConfig {
+  smtpUrl?: string;
+  /** Where mail is written as files when there is no `smtpUrl`. With neither, there is no mail. */
+  directory?: string;
+  from?: string;
+}
+
 export interface Config {
   host: string;
   port: number;
@@ -27,6 +34,9 @@ export interface Config {
   publicUrl: string;
   adminKey: string;
   secret: string;
+  /** The secret that `secret` replaced. It still opens and verifies, but no longer seals or signs. */
+  previousSecret?: string;
+  mail: MailConfig;
   databaseUrl: string;
   logLevel: string;
   temporal: TemporalConfig;
@@ -79,6 +89,16 @@ const Variables = DatabaseVariables.extend({
   CISTERN_URL: httpUrl,
   CISTERN_ADMIN_KEY: strongSecret,
   CISTERN_SECRET: strongSecret,
+  CISTERN_PREVIOUS_SECRET: strongSecret.optional(),
+  SMTP_URL: urlOf(/^smtps?$/, 'smtps://user:password@mail.example.com').optional(),
+  MAIL_FROM: z
+    .string()
+    .regex(
+      /^([^<>\r\n]*<[^<>@\s]+@[^<>@\s]+>|[^<>@\s]+@[^<>@\s]+)$/,
+      'must be an address such as billing@example.com or Example <billing@example.com>',
+    )
+    .optional(),
+  MAIL_DIRECTORY: z.string().optional(),
   TEMPORAL_ADDRESS: required.regex(/^[^/\s]+$/, 'must be a host and port such as localhost:7233'),
   TEMPORAL_NAMESPACE: z.string().default('default'),
   TEMPORAL_API_KEY: z.string().optional(),
@@ -159,6 +179,8 @@ export function readConfig(env: Environment): Config {
     publicUrl: v.CISTERN_URL,
     adminKey: v.CISTERN_ADMIN_KEY,
     secret: v.CISTERN_SECRET,
+    previousSecret: v.CISTERN_PREVIOUS_SECRET,
+    mail: { smtpUrl: v.SMTP_URL, directory: v.MAIL_DIRECTORY, from: v.MAIL_FROM },
     databaseUrl: v.DATABASE_URL,
     logLevel: v.LOG_LEVEL,
     temporal: temporalConfig(v),

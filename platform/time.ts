@@ -12,3 +12,7 @@ export function earliest(times: readonly (Date | null)[]): Date | null {
 }
 
 export const isoOrNull = (time: Date | null): string | null => time?.toISOString() ?? null;
+
+/** For people to read, such as `5 June 2026`. Days are UTC. */
+export const formatDay = (time: Date): string =>
+  time.toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });

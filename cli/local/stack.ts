@@ -1,6 +1,6 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { type Environment, readConfig, SetupError, VARIABLE_NAMES } from '../../platform/config.js';
 import { migrate } from '../../platform/database/migrate.js';
 import { newId } from '../../platform/ids.js';
@@ -62,6 +62,7 @@ async function start(
     CISTERN_URL: `http://${LOOPBACK}:${port}`,
     CISTERN_ADMIN_KEY: last.CISTERN_ADMIN_KEY ?? newId('cistern_admin', 40),
     CISTERN_SECRET: last.CISTERN_SECRET ?? newId('secret', 52),
+    MAIL_DIRECTORY: resolve(dataDir, 'mail'),
   };
   const stack: LocalStack = { env: {} };
 
