@@ -1,0 +1,12 @@
+/** One agent or end-user identity. Many smiths roll up to one customer. */
+export interface Smith {
+  organizationId: string;
+  id: string;
+  /** Never changes. */
+  projectId: string;
+  customerId: string | null;
+  name: string | null;
+  /** The person behind it, in the organization's own words. */
+  endUser: string | null;
+  createdAt: Date;
+}

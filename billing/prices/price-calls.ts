@@ -1,0 +1,73 @@
+import type { Queryable } from '../../platform/database/database.js';
+import { Refusal } from '../refusal.js';
+import { findBuiltIn } from './built-in-book.js';
+import type { ModelCall, PricedCall } from './call.rules.js';
+import { findOverrides } from './overrides.store.js';
+import { costOf, normalizeModel, type Override } from './price.rules.js';
+
+type Overrides = Map<string, Override>;
+
+interface Lookup {
+  /** Takes more names until the query is sent. */
+  names?: Set<string>;
+  found: Promise<Overrides>;
+}
+
+const latestLookups = new WeakMap<Queryable, Lookup>();
+
+/** Callers share a query, but only one that is sent after they ask, so none sees an outdated price. */
+function readOverrides(db: Queryable, names: string[]): Promise<Overrides> {
+  const latest = latestLookups.get(db);
+  if (latest?.names) {
+    for (const name of names) latest.names.add(name);
+    return latest.found;
+  }
+  const gathered = new Set(names);
+  const send = async (): Promise<Overrides> => {
+    lookup.names = undefined;
+    return new Map((await findOverrides(db, [...gathered])).map((override) => [override.model, override]));
+  };
+  // When the query ahead fails, so do those who waited for it: waiting again would double their timeout.
+  const lookup: Lookup = { names: gathered, found: (latest?.found ?? Promise.resolve()).then(send) };
+  const forget = (): void => {
+    if (latestLookups.get(db) === lookup) latestLookups.delete(db);
+  };
+  lookup.found.then(forget, forget);
+  latestLookups.set(db, lookup);
+  return lookup.found;
+}
+
+/** The names whose override would apply, most specific first: one for `gpt-4o` covers its dated snapshots. */
+function overridingNames(model: string): string[] {
+  const builtIn = findBuiltIn(model);
+  const others = builtIn ? [`${builtIn.provider}/${builtIn.id}`, builtIn.id] : [];
+  return [model, ...others].map(normalizeModel);
+}
+
+/** Gives each call its cost: the one it came with, else by the operator's price, else by the built-in book. */
+export async function priceCalls(
+  db: Queryable,
+  calls: ModelCall[],
+  at: Date,
+): Promise<PricedCall[] | Refusal> {
+  const names = calls.flatMap((call) => (call.costUsd === undefined ? overridingNames(call.model) : []));
+  const overrides = names.length > 0 ? await readOverrides(db, names) : undefined;
+
+  const priced: PricedCall[] = [];
+  for (const call of calls) {
+    if (call.costUsd !== undefined) {
+      priced.push({ ...call, costUsd: call.costUsd });
+      continue;
+    }
+    const override = overridingNames(call.model)
+      .map((name) => overrides?.get(name))
+      .find(Boolean);
+    const price = override ?? findBuiltIn(call.model)?.priceAt(at);
+    if (!price) {
+      const detail = `There is no price for the model ${call.model}. Set one with PUT /v1/prices/{model}, or send the call's cost_usd.`;
+      return new Refusal('unknown_model', detail, { model: call.model });
+    }
+    priced.push({ ...call, costUsd: costOf(call, price) });
+  }
+  return priced;
+}
