@@ -24,6 +24,7 @@ x-cistern-server: &cistern-server
     SMTP_URL: ${SMTP_URL:-}
     MAIL_FROM: ${MAIL_FROM:-}
     TEMPORAL_ADDRESS: temporal:7233
+    TEMPORAL_UI_URL: http://localhost:${TEMPORAL_UI_PORT:-8233}
     TEMPORAL_NAMESPACE: default
     STRIPE_SECRET_KEY: ${STRIPE_SECRET_KEY:?charges cards; a test key will do}
     STRIPE_PUBLISHABLE_KEY: ${STRIPE_PUBLISHABLE_KEY:?loads Stripe.js on payment pages}

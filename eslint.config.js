@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -13,7 +14,7 @@ const stripeSdk = {
   message: 'Only billing/stripe/ calls Stripe.',
 };
 const restrict = (files, patterns, ignores = []) => ({
-  files: files.map((folder) => `${folder}/*.ts`),
+  files: files.map((folder) => `${folder}/*.{ts,tsx}`),
   ignores,
   rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
 });
@@ -26,7 +27,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.browser.js'], languageOptions: { globals: globals.browser } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: ['test/**'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -46,6 +47,7 @@ export default defineConfig(
       ],
     },
   },
+  { files: ['console/**/*.{ts,tsx}'], extends: [reactHooks.configs.flat.recommended] },
   {
     files: ['test/**/*.ts'],
     extends: [tseslint.configs.recommended],
@@ -57,6 +59,16 @@ export default defineConfig(
   restrict(['gateway/**'], [folders(...ABOVE_GATEWAY), stripeSdk]),
   restrict(['billing/**'], [aboveBilling, stripeSdk], ['billing/stripe/**']),
   restrict(['billing/stripe/**'], [aboveBilling]),
+  restrict(
+    ['console/**'],
+    [
+      {
+        ...folders(...ABOVE_GATEWAY, 'gateway', 'billing', 'platform'),
+        allowTypeImports: true,
+        message: 'The console uses only the public API, and imports only its types.',
+      },
+    ],
+  ),
   restrict(['platform/**'], [aboveBilling, folders('billing'), stripeSdk]),
   restrict(
     ['sandbox/**'],

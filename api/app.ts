@@ -11,6 +11,7 @@ import { toProblem } from './problems.js';
 import { sendJson, sendProblem } from './reply.js';
 import type { Route } from './route.js';
 import { cardRoutes } from './routes/cards.js';
+import { consoleRoutes } from './routes/console.js';
 import { debitRoutes } from './routes/debits.js';
 import { eventRoutes } from './routes/events.js';
 import { invoiceRoutes } from './routes/invoices.js';
@@ -36,6 +37,7 @@ export const ROUTES: Record<string, Route[]> = {
   Events: eventRoutes,
   Webhooks: webhookRoutes,
   Organizations: organizationRoutes,
+  Console: consoleRoutes,
   Keys: keyRoutes,
   Settings: settingsRoutes,
 };
@@ -49,7 +51,7 @@ function answerErrors({ log }: Billing): ErrorRequestHandler {
 }
 
 export function createApp(billing: Billing, workflows: Workflows, adminKey: string): Express {
-  const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing.db, adminKey) };
+  const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing, adminKey) };
   const app = express().disable('x-powered-by').disable('etag');
   for (const route of Object.values(ROUTES).flat()) {
     app[route.method](route.path.replace(/\{(\w+)\}/, ':$1'), serveRoute(services, route));

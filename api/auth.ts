@@ -8,11 +8,13 @@ import {
   type OperatorScope,
   type OrganizationScope,
 } from '../billing/accounts/key.rules.js';
-import { findActiveKey } from '../billing/accounts/keys.store.js';
+import { findActiveKey, findActiveKeyById } from '../billing/accounts/keys.store.js';
 import { findOrganization } from '../billing/accounts/organizations.store.js';
+import type { Billing } from '../billing/billing.js';
+import { granteeOf } from '../billing/console/link.rules.js';
 import { identifier } from '../billing/fields.js';
+import { CONSOLE_TOKEN_PREFIX } from '../billing/links.js';
 import { invalid, notFound, Refusal } from '../billing/refusal.js';
-import type { Queryable } from '../platform/database/database.js';
 
 /** The scope that each kind of key needs. Without `organization`, a route is the operator's alone. */
 export interface Access {
@@ -30,6 +32,10 @@ const ADMIN: Grantee = {
   smithId: null,
   scopes: OPERATOR_SCOPES,
 };
+
+/** A key and the links that it made share one allowance. */
+const rateKeyOf = ({ id, link, organizationId }: Grantee): string =>
+  `${link?.keyId ?? id} ${organizationId ?? ''}`;
 
 async function consume(limiter: RateLimiterMemory, key: string, detail: string): Promise<void> {
   await limiter.consume(key).catch((refusal: unknown) => {
@@ -53,7 +59,7 @@ export class Gatekeeper {
   private readonly stripeRate = new RateLimiterMemory({ points: 60, duration: 60 });
 
   constructor(
-    private readonly db: Queryable,
+    private readonly billing: Pick<Billing, 'db' | 'links' | 'clock'>,
     adminKey: string,
   ) {
     this.adminHash = Buffer.from(hashKey(adminKey));
@@ -62,12 +68,14 @@ export class Gatekeeper {
   async admit(authorization: string | undefined, access: Access): Promise<Grantee> {
     const key = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (key === undefined) throw new Refusal('unauthorized', 'Send a key as `Authorization: Bearer <key>`.');
-    const grantee = await this.identify(hashKey(key));
+    const grantee = await (key.startsWith(CONSOLE_TOKEN_PREFIX)
+      ? this.identifyLink(key)
+      : this.identify(hashKey(key)));
     if (!grantee) throw new Refusal('unauthorized', 'This key is unknown or revoked.');
 
     const isOperator = grantee.organizationId === null;
     if (!isOperator)
-      await consume(this.keyRate, grantee.id, 'An organization key may make 200 requests a second.');
+      await consume(this.keyRate, rateKeyOf(grantee), 'An organization key may make 200 requests a second.');
     const scope = isOperator ? access.operator : access.organization;
     if (scope === undefined) throw new Refusal('forbidden', 'Only an operator key may do this.');
     if (!grantee.scopes.includes(scope))
@@ -82,7 +90,7 @@ export class Gatekeeper {
     if (id === grantee.organizationId) return id;
     if (grantee.organizationId !== null) throw notFound('organization', id);
     if (this.organizations.get(id)) return id;
-    if (!identifier.safeParse(id).success || !(await findOrganization(this.db, id)))
+    if (!identifier.safeParse(id).success || !(await findOrganization(this.billing.db, id)))
       throw notFound('organization', id);
     this.organizations.set(id, true);
     return id;
@@ -98,11 +106,29 @@ export class Gatekeeper {
 
   private identify(hash: string): Promise<Grantee | undefined> | Grantee {
     if (timingSafeEqual(Buffer.from(hash), this.adminHash)) return ADMIN;
-    const cached = this.keys.get(hash);
+    return this.remember(hash, () => findActiveKey(this.billing.db, hash));
+  }
+
+  private async identifyLink(token: string): Promise<Grantee> {
+    const { db, links, clock } = this.billing;
+    const link = links.readConsoleLink(token);
+    if (!link) throw new Refusal('unauthorized', 'This link is not valid.');
+    if (clock.now().getTime() >= link.expiresAtMs)
+      throw new Refusal('unauthorized', 'This link has expired.');
+    if (
+      link.keyId !== ADMIN.id &&
+      !(await this.remember(link.keyId, () => findActiveKeyById(db, link.keyId)))
+    )
+      throw new Refusal('unauthorized', 'This link was withdrawn.');
+    return granteeOf(link);
+  }
+
+  private remember(hashOrId: string, find: () => Promise<Grantee | undefined>): Promise<Grantee | undefined> {
+    const cached = this.keys.get(hashOrId);
     if (cached) return cached;
-    const lookup = findActiveKey(this.db, hash);
-    this.keys.set(hash, lookup);
-    lookup.catch(() => this.keys.delete(hash));
+    const lookup = find();
+    this.keys.set(hashOrId, lookup);
+    lookup.catch(() => this.keys.delete(hashOrId));
     return lookup;
   }
 }

@@ -39,7 +39,7 @@ export async function openBilling(config: Config, clock: Clock, log: Logger): Pr
       db,
       wallets: createWallets(db, clock),
       stripe: connectStripe(config.stripe, installationId),
-      links: createLinks(config.publicUrl, config.secret, config.previousSecret),
+      links: createLinks(config),
       encryption: createEncryption(config.secret, config.previousSecret),
       clock,
       log,

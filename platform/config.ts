@@ -12,6 +12,8 @@ export interface StripeKeys {
 export interface TemporalConfig {
   address: string;
   namespace: string;
+  /** Where people reach Temporal's UI, with no trailing slash. */
+  uiUrl?: string;
   apiKey?: string;
   tls?: {
     serverNameOverride?: string;
@@ -101,6 +103,7 @@ const Variables = DatabaseVariables.extend({
   MAIL_DIRECTORY: z.string().optional(),
   TEMPORAL_ADDRESS: required.regex(/^[^/\s]+$/, 'must be a host and port such as localhost:7233'),
   TEMPORAL_NAMESPACE: z.string().default('default'),
+  TEMPORAL_UI_URL: httpUrl.optional(),
   TEMPORAL_API_KEY: z.string().optional(),
   TEMPORAL_TLS: z.stringbool({ error: 'must be true or false' }).optional(),
   TEMPORAL_TLS_SERVER_NAME: z.string().optional(),
@@ -157,6 +160,7 @@ function temporalConfig(v: Variables): TemporalConfig {
   return {
     address: v.TEMPORAL_ADDRESS,
     namespace: v.TEMPORAL_NAMESPACE,
+    uiUrl: v.TEMPORAL_UI_URL,
     apiKey: v.TEMPORAL_API_KEY,
     tls: (v.TEMPORAL_TLS ?? Object.values(tls).some(Boolean)) ? tls : undefined,
   };

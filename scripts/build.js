@@ -4,6 +4,8 @@ import { dirname, join, relative } from 'node:path';
 import { exclusively, progress, readJson, ROOT, run, runIfMain } from './checkout.js';
 
 const STAMP = join(ROOT, 'dist/.sources');
+const CONSOLE = join('dist', 'console');
+const CONSOLE_STAMP = join(ROOT, CONSOLE, '.sources');
 const BUNDLER = 'dist/workers/bundle.js';
 const COMPILING = {
   sourceMaps: 'inline',
@@ -11,14 +13,32 @@ const COMPILING = {
   jsc: { target: 'es2023', parser: { syntax: 'typescript' }, transform: { verbatimModuleSyntax: true } },
 };
 
-export function isBuilt() {
-  return existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint(listSources());
+export const isBuilt = () => isFresh(STAMP, listSources()) && isFresh(CONSOLE_STAMP, listFiles('console'));
+
+/** Builds the server, the console or both: whichever has changed. */
+export async function build() {
+  const [server, pages] = [listSources(), listFiles('console')];
+  if (!isFresh(STAMP, server)) await buildServer(server);
+  if (!isFresh(CONSOLE_STAMP, pages)) await buildConsole(pages);
+}
+
+function isFresh(stamp, sources) {
+  return sources.length === 0 || (existsSync(stamp) && readFileSync(stamp, 'utf8') === fingerprint(sources));
+}
+
+async function buildConsole(sources) {
+  progress('Building the console');
+  const builtFrom = fingerprint(sources);
+  // Vite would follow Jest's NODE_ENV, and bundle React's slow development build.
+  const script = `process.env.NODE_ENV = 'production';
+    import('vite').then((vite) => vite.build({ configFile: 'console/vite.config.js', configLoader: 'native' }))`;
+  await run('Building the console', process.execPath, ['--eval', script]);
+  writeFileSync(CONSOLE_STAMP, builtFrom);
 }
 
 /** Overwrites dist/ in place, so that a running stack keeps finding its files. */
-export async function build() {
+async function buildServer(sources) {
   progress('Building Cistern');
-  const sources = listSources();
   const builtFrom = fingerprint(sources);
   // An empty stamp marks the build as unfinished, and gives its start by the file system's own clock.
   writeFileSync(STAMP, '');
@@ -33,7 +53,7 @@ export async function build() {
     writeFileSync(to, source.endsWith('.ts') ? transformFileSync(from, options).code : readFileSync(from));
   }
   // A leftover could be run as a migration or end up in the workflow bundle.
-  for (const output of listFiles('dist')) {
+  for (const output of listFiles('dist').filter((file) => !file.startsWith(CONSOLE))) {
     if (statSync(join(ROOT, output)).mtimeMs < startedAt) rmSync(join(ROOT, output));
   }
   if (existsSync(join(ROOT, BUNDLER))) {

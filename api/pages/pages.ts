@@ -1,6 +1,5 @@
 import { fileURLToPath } from 'node:url';
 import express, { type ErrorRequestHandler, type Response, type Router } from 'express';
-import helmet from 'helmet';
 import { getOrganization } from '../../billing/accounts/organizations.store.js';
 import { readSettings } from '../../billing/accounts/settings.store.js';
 import { readChallenge } from '../../billing/payments/read-challenge.js';
@@ -9,41 +8,16 @@ import type { Html } from '../../platform/html.js';
 import { toProblem } from '../problems.js';
 import type { Services } from '../serve-route.js';
 import { challengePage, errorPage } from './authenticate.js';
-
-/** The origins that Stripe.js loads from, frames and talks to. */
-export function stripeOrigins(scriptUrl: string): string[] {
-  const { origin } = new URL(scriptUrl);
-  return origin === 'https://js.stripe.com'
-    ? [origin, 'https://*.js.stripe.com', 'https://api.stripe.com', 'https://hooks.stripe.com']
-    : [origin];
-}
+import { consolePages } from './console.js';
+import { pageHeaders, stripeOrigins } from './policy.js';
 
 function sendPage(response: Response, status: number, page: Html): void {
   response.status(status).set('Cache-Control', 'no-store').type('html').send(page.text);
 }
 
-/** The pages that a payer reaches by a signed link, with no login. */
+/** The console, and the page that a payer reaches by a signed link, with no login. */
 export function pages({ billing, gatekeeper }: Services): Router {
   const { db, stripe, links, log } = billing;
-  const fromStripe = stripeOrigins(stripe.scriptUrl);
-  const headers = helmet({
-    contentSecurityPolicy: {
-      useDefaults: false,
-      directives: {
-        defaultSrc: ["'none'"],
-        scriptSrc: ["'self'", ...fromStripe],
-        styleSrc: ["'self'"],
-        imgSrc: ["'self'", 'data:'],
-        frameSrc: fromStripe,
-        connectSrc: fromStripe,
-        baseUri: ["'none'"],
-        formAction: ["'none'"],
-        frameAncestors: ["'none'"],
-      },
-    },
-    // Whether the whole domain is HTTPS-only is for its owner to say.
-    strictTransportSecurity: false,
-  });
 
   const showError: ErrorRequestHandler = (error, _request, response, _next) => {
     const { status } = toProblem(error, log);
@@ -52,7 +26,8 @@ export function pages({ billing, gatekeeper }: Services): Router {
 
   return express
     .Router({ strict: true })
-    .use('/authenticate', headers)
+    .use(consolePages(billing))
+    .use('/authenticate', pageHeaders(stripeOrigins(stripe.scriptUrl)))
     .use('/authenticate/assets', express.static(fileURLToPath(new URL('assets', import.meta.url))))
     .get('/authenticate/:token', async (request, response) => {
       const challenge = links.readChallenge(request.params.token);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { ConsoleLink } from '../console/link.rules.js';
 import { invalid, type Refusal } from '../refusal.js';
 
 export const OPERATOR_SCOPES = ['admin', 'spend', 'read'] as const;
@@ -23,6 +24,8 @@ export interface Grantee {
   projectId: string | null;
   smithId: string | null;
   scopes: readonly Scope[];
+  /** Set if the caller holds a console link, not a key. */
+  link?: ConsoleLink;
 }
 
 export interface ApiKey extends Grantee {

@@ -8,6 +8,9 @@ export const insertKey = (key: ApiKey): Sql => insertInto(sql`api_keys`, [key]);
 export const findActiveKey = (db: Queryable, hash: string): Promise<ApiKey | undefined> =>
   db.first(sql`select * from api_keys where hash = ${hash} and revoked_at is null`);
 
+export const findActiveKeyById = (db: Queryable, id: string): Promise<ApiKey | undefined> =>
+  db.first(sql`select * from api_keys where id = ${id} and revoked_at is null`);
+
 export const lockApiKey = (db: Queryable, id: string): Promise<ApiKey | undefined> =>
   db.first(sql`select * from api_keys where id = ${id} for update`);
 

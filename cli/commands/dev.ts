@@ -12,11 +12,7 @@ export interface DevOptions {
   servicesOnly?: boolean;
 }
 
-function welcome(
-  { env, temporalUiUrl, sandbox }: LocalStack,
-  envPath: string,
-  servicesOnly: boolean,
-): string {
+function welcome({ env, sandbox }: LocalStack, envPath: string, servicesOnly: boolean): string {
   const { CISTERN_URL: url = '', CISTERN_ADMIN_KEY: key = '' } = env;
   const next = servicesOnly
     ? ['Start the rest yourself:', '', `  set -a; . ${envPath}; set +a`, '  cistern api & cistern worker']
@@ -29,8 +25,9 @@ function welcome(
     '',
     servicesOnly ? 'The services are ready.' : 'Cistern is ready.',
     '',
+    `  Console      ${url}/console/operator`,
     `  API          ${url}`,
-    `  Temporal UI  ${temporalUiUrl ?? `that of ${env.TEMPORAL_ADDRESS ?? ''}`}`,
+    `  Temporal UI  ${env.TEMPORAL_UI_URL ?? `that of ${env.TEMPORAL_ADDRESS ?? ''}`}`,
     `  Stripe       ${sandbox ? `${sandbox.url} (the sandbox: play money only)` : 'your account, by STRIPE_SECRET_KEY'}`,
     `  Admin key    ${key}`,
     `  Variables    ${envPath}`,

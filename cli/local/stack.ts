@@ -15,7 +15,6 @@ import { startTemporal } from './temporal.js';
 export interface LocalStack {
   /** The variables in force: with them, `api` and `worker` join this stack. */
   env: Environment;
-  temporalUiUrl?: string;
   sandbox?: Sandbox;
 }
 
@@ -83,7 +82,7 @@ async function start(
     });
     lifetime.atEnd(() => temporal.stop());
     ours.TEMPORAL_ADDRESS = temporal.address;
-    stack.temporalUiUrl = temporal.uiUrl;
+    ours.TEMPORAL_UI_URL = temporal.uiUrl;
   }
   lifetime.check();
   if (!given.STRIPE_SECRET_KEY) {

@@ -1,0 +1,38 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import compression from 'compression';
+import express, { type RequestHandler, type Router } from 'express';
+import type { Billing } from '../../billing/billing.js';
+import { html } from '../../platform/html.js';
+import { pageHeaders, stripeOrigins } from './policy.js';
+
+const BUILT = join(dirname(createRequire(import.meta.url).resolve('cistern/package.json')), 'dist/console');
+
+/** The two applications of the console. They hold no data: each asks the API with its own token. */
+export function consolePages({ stripe, links }: Billing): Router {
+  // The path of CISTERN_URL, so that the pages also work behind a proxy that adds a prefix.
+  const base = html`<base href="${new URL(links.consoleHome).pathname}" />`;
+  const serve =
+    (file: string): RequestHandler =>
+    async (_request, response) => {
+      const page = await readFile(join(BUILT, file), 'utf8');
+      response
+        .set('Cache-Control', 'no-store')
+        .type('html')
+        .send(page.replace('<head>', (head) => head + base.text));
+    };
+  // A built file's name has the hash of its content.
+  const assets = express.static(join(BUILT, 'assets'), { immutable: true, maxAge: '1y', redirect: false });
+
+  return (
+    express
+      .Router()
+      .use('/console/assets', compression(), pageHeaders([]), assets, (_request, _response, next) =>
+        next('router'),
+      )
+      // The page that holds an operator key loads nothing from anyone else, not even from Stripe.
+      .get('/console/operator{/*page}', pageHeaders([]), serve('operator.html'))
+      .get('/console{/*page}', pageHeaders(stripeOrigins(stripe.scriptUrl)), serve('organization.html'))
+  );
+}

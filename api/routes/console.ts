@@ -1,0 +1,81 @@
+import { z } from 'zod';
+import { readCurrency } from '../../billing/accounts/currencies.store.js';
+import { viewCurrency } from '../../billing/accounts/currency.view.js';
+import { getOrganization } from '../../billing/accounts/organizations.store.js';
+import { readSettings } from '../../billing/accounts/settings.store.js';
+import { AccountView, ConsoleLinkView, InstallationView } from '../../billing/console/console.view.js';
+import { issueConsoleLink } from '../../billing/console/issue-link.js';
+import * as field from '../../billing/fields.js';
+import { VERSION } from '../../platform/version.js';
+import { answer } from '../reply.js';
+import { BILLING, BILLING_READ, OPERATOR_READ, route } from '../route.js';
+
+// The pages link to it, so it must not be able to run script. It travels in a header, so it is short.
+const returnUrl = field
+  .text(1000)
+  .pipe(z.url({ protocol: /^https?$/, error: 'must be an http or https address' }));
+
+export const consoleRoutes = [
+  route({
+    name: 'createConsoleLink',
+    method: 'post',
+    path: `${BILLING}/console-link`,
+    summary: "A link to the organization's pages. It lasts an hour, or until its key is revoked",
+    access: { operator: 'admin', organization: 'billing:read' },
+    body: z.strictObject({
+      return_url: returnUrl.nullable().default(null).describe('Where the pages lead back to.'),
+      read_only: field.flag.default(false).describe('Without it, an organization key needs `billing:write`.'),
+    }),
+    status: 201,
+    response: ConsoleLinkView,
+    handle: async ({ billing, caller, grantee, body }) =>
+      answer(
+        await issueConsoleLink(billing, caller(), grantee, {
+          readOnly: body.read_only,
+          returnUrl: body.return_url,
+        }),
+      ),
+  }),
+  route({
+    name: 'getAccount',
+    method: 'get',
+    path: `${BILLING}/account`,
+    summary: "What a billing page needs: the organization's name, the seller, the terms and Stripe.js",
+    access: BILLING_READ,
+    response: AccountView,
+    async handle({ billing: { db, stripe }, organizationId, grantee: { scopes, link } }) {
+      const [organization, settings] = await Promise.all([
+        getOrganization(db, organizationId),
+        readSettings(db),
+      ]);
+      const live = stripe.configured.find((account) => account.mode === 'live');
+      return {
+        id: organization.id,
+        name: organization.name,
+        seller_name: settings.seller.name,
+        staff: organization.staff,
+        collect_tax: settings.collectTax,
+        terms: viewCurrency(await readCurrency(db, organization.currency)),
+        stripe: live ? { publishable_key: live.keys.publishableKey, script_url: stripe.scriptUrl } : null,
+        scopes: [...scopes],
+        link: link
+          ? { expires_at: new Date(link.expiresAtMs).toISOString(), return_url: link.returnUrl }
+          : null,
+      };
+    },
+  }),
+  route({
+    name: 'getInstallation',
+    method: 'get',
+    path: '/v1/installation',
+    summary: "This installation's version and Temporal UI, and what the key may do",
+    access: OPERATOR_READ,
+    response: InstallationView,
+    handle: async ({ billing: { db, links }, grantee }) => ({
+      version: VERSION,
+      seller_name: (await readSettings(db)).seller.name,
+      workflows_url: links.workflowsUrl,
+      scopes: [...grantee.scopes],
+    }),
+  }),
+];
