@@ -1,10 +1,12 @@
 import type { Billing } from '../billing/billing.js';
+import { type NoticeActivities, noticeActivities } from './notices.js';
 import { type PaymentActivities, paymentActivities } from './payment.js';
 import { type WalletActivities, walletActivities } from './wallet.js';
 
-export type Activities = WalletActivities & PaymentActivities;
+export type Activities = WalletActivities & PaymentActivities & NoticeActivities;
 
 export const createActivities = (billing: Billing): Activities => ({
   ...walletActivities(billing),
   ...paymentActivities(billing),
+  ...noticeActivities(billing),
 });

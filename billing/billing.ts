@@ -4,6 +4,7 @@ import { type Database, openDatabase } from '../platform/database/database.js';
 import { assertMigrated } from '../platform/database/migrate.js';
 import { createEncryption, type Encryption } from '../platform/encryption.js';
 import type { Logger } from '../platform/log.js';
+import { createMailer, type Mailer } from '../platform/mail.js';
 import { readSettings } from './accounts/settings.store.js';
 import { createLinks, type Links } from './links.js';
 import { connectStripe, type StripeAccounts } from './stripe/account.js';
@@ -24,6 +25,8 @@ export interface Billing {
   stripe: StripeAccounts;
   links: Links;
   encryption: Encryption;
+  /** Absent where mail is not configured. */
+  mailer?: Mailer;
   clock: Clock;
   log: Logger;
   patience: Patience;
@@ -41,6 +44,7 @@ export async function openBilling(config: Config, clock: Clock, log: Logger): Pr
       stripe: connectStripe(config.stripe, installationId),
       links: createLinks(config),
       encryption: createEncryption(config.secret, config.previousSecret),
+      mailer: createMailer(config.mail, config.publicUrl, log),
       clock,
       log,
       patience: { chargeMs: 20_000, workerSilenceMs: 3500 },

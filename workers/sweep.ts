@@ -1,9 +1,14 @@
 import type { Billing } from '../billing/billing.js';
 import { unhandledEvents } from '../billing/inbox/inbox.store.js';
 import { readMissedEvents } from '../billing/inbox/receive-events.js';
+import { dueMail } from '../billing/mail/mails.store.js';
 import { enqueueFrom } from '../billing/outbox/outbox.store.js';
 import { duePayments } from '../billing/payments/payments.store.js';
 import { dueWallets, findWalletsWithExpiries } from '../billing/wallet/wallets.store.js';
+import { dueEndpoints } from '../billing/webhooks/deliveries.store.js';
+import { forgetOldDeliveries } from '../billing/webhooks/send-webhooks.js';
+import { reseal } from '../platform/database/reseal.js';
+import { sql } from '../platform/database/sql.js';
 import { after, MINUTE_MS, SECOND_MS } from '../platform/time.js';
 
 export const SWEEP_GAP_MS = MINUTE_MS;
@@ -19,11 +24,14 @@ const MAX_EXPIRING_WALLETS = 10_000;
 export async function sweep(billing: Billing): Promise<void> {
   const { db, wallets, clock } = billing;
   const overdue = after(clock.now(), -GRACE_MS);
-  for (const due of [dueWallets, duePayments, unhandledEvents]) await db.query(enqueueFrom(due(overdue)));
+  for (const due of [dueWallets, duePayments, unhandledEvents, dueEndpoints, dueMail])
+    await db.query(enqueueFrom(due(overdue)));
 
   // Opening a wallet's book posts its expiries. A wallet that is busy is left for the next sweep.
   for (const organizationId of await findWalletsWithExpiries(db, clock.now(), MAX_EXPIRING_WALLETS)) {
     await wallets.submit({ organizationId, needs: {}, decide: () => undefined });
   }
+  await reseal(billing, sql`webhook_endpoints`, sql`sealed_secret`);
+  await forgetOldDeliveries(billing);
   await readMissedEvents(billing);
 }

@@ -1,7 +1,14 @@
 import type { Context } from '@temporalio/activity';
-import { type ActivityInterceptors, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import {
+  type ActivityInterceptors,
+  NativeConnection,
+  Runtime,
+  Worker,
+  type WorkerOptions,
+} from '@temporalio/worker';
 import type { Activities } from '../activities/all.js';
 import type { Billing } from '../billing/billing.js';
+import { announceNotices } from '../billing/events/announce.store.js';
 import { recordHeartbeat } from '../billing/outbox/outbox.store.js';
 import { type Config, SetupError } from '../platform/config.js';
 import type { Logger } from '../platform/log.js';
@@ -9,6 +16,7 @@ import { repeat } from '../platform/repeat.js';
 import { SECOND_MS } from '../platform/time.js';
 import type { Workflows } from '../workflows/client.js';
 import { TASK_QUEUE } from '../workflows/contract.js';
+import { createNoticeWorkers } from './notices.js';
 import { startRelay } from './relay.js';
 import { sweep, SWEEP_GAP_MS } from './sweep.js';
 
@@ -82,25 +90,38 @@ export async function startWorker({
   await workflows.ensureSearchAttributes();
 
   const connection = await NativeConnection.connect({ address, apiKey, tls });
-  const worker = await Worker.create({
+  const shared = {
     connection,
     namespace,
-    taskQueue: TASK_QUEUE,
-    workflowBundle: { codePath: bundlePath },
     activities,
     interceptors: { activity: [heartbeating] },
+    maxHeartbeatThrottleInterval: '2 seconds',
+    shutdownGraceTime: '20 seconds',
+  } satisfies Partial<WorkerOptions>;
+  const worker = await Worker.create({
+    ...shared,
+    taskQueue: TASK_QUEUE,
+    workflowBundle: { codePath: bundlePath },
     maxCachedWorkflows: 500,
     maxConcurrentActivityTaskExecutions: 40,
-    maxHeartbeatThrottleInterval: '2 seconds',
     // How long a dead worker's workflows wait before another takes them.
     stickyQueueScheduleToStartTimeout: '2 seconds',
-    shutdownGraceTime: '20 seconds',
   });
-  const ended = worker.run().finally(() => connection.close());
+  const workers = [worker, ...(await createNoticeWorkers(shared))];
+  const shutDown = (): void => {
+    for (const each of workers) if (each.getState() === 'RUNNING') each.shutdown();
+  };
+  // One that fails takes the others with it, so that the process ends and is restarted.
+  const runs = workers.map((each) => each.run().finally(shutDown));
+  const ended = Promise.allSettled(runs).then(async () => {
+    await connection.close();
+    await Promise.all(runs);
+  });
 
   await recordHeartbeat(db);
   const chores = [
     startRelay(db, config.databaseUrl, workflows, log),
+    repeat('Announcing webhooks and mail', SECOND_MS / 2, log, () => announceNotices(db)),
     repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing)),
     // An emptied Temporal has lost them.
     repeat('Registering search attributes', SWEEP_GAP_MS, log, () => workflows.ensureSearchAttributes()),
@@ -110,7 +131,7 @@ export async function startWorker({
     ended,
     async stop() {
       await Promise.all(chores.map((chore) => chore.stop()));
-      if (worker.getState() === 'RUNNING') worker.shutdown();
+      shutDown();
       await ended;
     },
   };

@@ -11,4 +11,5 @@ const OPTIONS: ActivityOptions = {
 };
 
 /** The activities, under the label that the next call gets in the Temporal UI's timeline. */
-export const labelled = (summary: string): Activities => proxyActivities<Activities>({ ...OPTIONS, summary });
+export const labelled = (summary: string, taskQueue?: string): Activities =>
+  proxyActivities<Activities>({ ...OPTIONS, summary, taskQueue });

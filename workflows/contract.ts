@@ -6,6 +6,12 @@ import type { HintedWorkflow, HintReason } from '../billing/outbox/hint.rules.js
 import type { DebitSignal, RejectedSignal } from '../billing/wallet/signal.rules.js';
 
 export const TASK_QUEUE = 'cistern';
+/** For activities that wait on other people's servers. */
+export const NOTICE_QUEUES = {
+  webhooks: 'cistern-webhooks',
+  slowWebhooks: 'cistern-slow-webhooks',
+  mail: 'cistern-mail',
+} as const;
 
 /** Such as `wallet/acme` or `payment/pay_3f9k…`. */
 export const workflowIdOf = (workflow: HintedWorkflow, subjectId: string): string =>

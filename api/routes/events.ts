@@ -1,7 +1,8 @@
 import { EVENT_TYPES } from '../../billing/events/event.rules.js';
 import { EventView, viewEvent } from '../../billing/events/event.view.js';
-import { listEvents } from '../../billing/events/events.store.js';
+import { findEvent, listEvents } from '../../billing/events/events.store.js';
 import * as field from '../../billing/fields.js';
+import { found } from '../../billing/refusal.js';
 import { listOf, ListQuery, pageOf, toList } from '../lists.js';
 import { BILLING, BILLING_READ, OPERATOR_READ, route } from '../route.js';
 
@@ -41,5 +42,14 @@ export const eventRoutes = [
         ),
         viewEvent,
       ),
+  }),
+  route({
+    name: 'getEvent',
+    method: 'get',
+    path: '/v1/events/{id}',
+    summary: 'One event',
+    access: OPERATOR_READ,
+    response: EventView,
+    handle: async ({ billing, id }) => viewEvent(found(await findEvent(billing.db, id), 'event', id)),
   }),
 ];

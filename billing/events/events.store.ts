@@ -1,11 +1,17 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
 import { andEquals, insertInto, type Sql, sql } from '../../platform/database/sql.js';
+import { insertDeliveries } from '../webhooks/deliveries.store.js';
 import type { Event, EventType } from './event.rules.js';
 
 /** An event whose id is derived from its cause is stored once, however often the cause repeats. */
-export const insertEvents = (events: Event[]): Sql =>
-  sql`${insertInto(sql`events`, events)} on conflict (id) do nothing`;
+export const insertEvents = (events: Event[]): Sql => sql`
+  with stored as (
+    ${insertInto(sql`events`, events)} on conflict (id) do nothing returning id, type, organization_id, created_at)
+  ${insertDeliveries(sql`stored`)}`;
+
+export const findEvent = (db: Queryable, id: string): Promise<Event | undefined> =>
+  db.first(sql`select * from events where id = ${id}`);
 
 export const listEvents = (
   db: Queryable,

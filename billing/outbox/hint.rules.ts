@@ -1,4 +1,4 @@
-export type HintedWorkflow = 'wallet' | 'payment' | 'approval' | 'stripeEvent';
+export type HintedWorkflow = 'wallet' | 'payment' | 'approval' | 'stripeEvent' | 'webhooks' | 'mail';
 
 export type HintReason =
   | 'recorded'
