@@ -1,0 +1,31 @@
+// Runs the tests of our Stripe calls against a real test account, in place of the sandbox.
+import { exitOnError, run } from './checkout.js';
+
+await exitOnError(async () => {
+  const key = process.env.STRIPE_TEST_SECRET_KEY;
+  if (!key) {
+    throw new Error(
+      'This needs the secret key of a Stripe test account:\n\n' +
+        '  STRIPE_TEST_SECRET_KEY=sk_test_… npm run test:stripe\n\n' +
+        '`npm test` runs the same tests against the sandbox, with no key.',
+    );
+  }
+  if (!/^[sr]k_test_\w+$/.test(key)) {
+    throw new Error(
+      'STRIPE_TEST_SECRET_KEY must start with sk_test_ or rk_test_. These tests charge cards, so they never take a live key.',
+    );
+  }
+  // Under a name of its own, so that a plain `npm test` never reaches Stripe, whatever the shell has exported.
+  process.env.TEST_REAL_STRIPE_KEY = key;
+  const withoutLocalServers = ['--globalSetup=', '--globalTeardown='];
+  await run('Checking the set-up', process.execPath, ['scripts/setup.js']);
+  await run('Testing against Stripe', 'npm', [
+    'run',
+    '--silent',
+    'jest',
+    '--',
+    ...withoutLocalServers,
+    'test/stripe/',
+    ...process.argv.slice(2),
+  ]);
+});
