@@ -21,6 +21,7 @@ import { meteringRoutes } from './routes/metering.js';
 import { organizationRoutes } from './routes/organizations.js';
 import { paymentRoutes } from './routes/payments.js';
 import { priceRoutes } from './routes/prices.js';
+import { providerRoutes } from './routes/providers.js';
 import { settingsRoutes } from './routes/settings.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { readBody, serveRoute, type Services } from './serve-route.js';
@@ -34,6 +35,7 @@ export const ROUTES: Record<string, Route[]> = {
   Invoices: invoiceRoutes,
   Prices: priceRoutes,
   Metering: meteringRoutes,
+  Gateway: providerRoutes,
   Events: eventRoutes,
   Webhooks: webhookRoutes,
   Organizations: organizationRoutes,

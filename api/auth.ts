@@ -18,7 +18,8 @@ import { invalid, notFound, Refusal } from '../billing/refusal.js';
 
 /** The scope that each kind of key needs. Without `organization`, a route is the operator's alone. */
 export interface Access {
-  operator: OperatorScope;
+  /** Null admits every valid key, of either kind. */
+  operator: OperatorScope | null;
   organization?: OrganizationScope;
 }
 
@@ -76,6 +77,7 @@ export class Gatekeeper {
     const isOperator = grantee.organizationId === null;
     if (!isOperator)
       await consume(this.keyRate, rateKeyOf(grantee), 'An organization key may make 200 requests a second.');
+    if (access.operator === null) return grantee;
     const scope = isOperator ? access.operator : access.organization;
     if (scope === undefined) throw new Refusal('forbidden', 'Only an operator key may do this.');
     if (!grantee.scopes.includes(scope))

@@ -52,7 +52,10 @@ function describe(tag: string, route: Route): RouteConfig {
     path: route.path,
     tags: [tag],
     summary: route.summary,
-    description: `Needs an operator key with \`${operator}\`${organization ? `, or an organization key with \`${organization}\`` : ''}.`,
+    description:
+      operator === null
+        ? 'Any key will do.'
+        : `Needs an operator key with \`${operator}\`${organization ? `, or an organization key with \`${organization}\`` : ''}.`,
     security: [{ key: [] }],
     request: {
       params: parameter === undefined ? undefined : z.object({ [parameter]: z.string() }),

@@ -10,6 +10,7 @@ import type { Download, Reply } from './reply.js';
 
 export const BILLING = '/v1/organization/billing';
 
+export const ANY_KEY: Access = { operator: null };
 export const OPERATOR_READ: Access = { operator: 'read' };
 export const OPERATOR_SPEND: Access = { operator: 'spend' };
 export const OPERATOR_ADMIN: Access = { operator: 'admin' };

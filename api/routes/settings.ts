@@ -7,6 +7,7 @@ import { CurrencyView, viewCurrency } from '../../billing/accounts/currency.view
 import { readSettings, type Settings } from '../../billing/accounts/settings.store.js';
 import * as field from '../../billing/fields.js';
 import { orThrow } from '../../billing/refusal.js';
+import { toNumber } from '../../platform/decimal.js';
 import { listOf, ListQuery, pageOf, toList } from '../lists.js';
 import { OPERATOR_ADMIN, OPERATOR_READ, route } from '../route.js';
 
@@ -14,6 +15,7 @@ const SettingsView = z
   .object({
     automatic_charges: z.boolean(),
     collect_tax: z.boolean(),
+    platform_fee_percent: z.number(),
     seller: z.object({
       name: z.string().nullable(),
       address: field.address.nullable(),
@@ -25,6 +27,7 @@ const SettingsView = z
 const viewSettings = (settings: Settings): z.infer<typeof SettingsView> => ({
   automatic_charges: settings.automaticCharges,
   collect_tax: settings.collectTax,
+  platform_fee_percent: toNumber(settings.platformFeePercent),
   seller: settings.seller,
 });
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { fromInteger } from '../../platform/decimal.js';
 import type { Billing } from '../billing.js';
 import * as field from '../fields.js';
 import { enqueueFrom } from '../outbox/outbox.store.js';
@@ -11,6 +12,9 @@ export const SettingsChanges = z
   .strictObject({
     automatic_charges: field.flag.describe('False stops every automatic charge of every wallet.'),
     collect_tax: field.flag,
+    platform_fee_percent: field
+      .decimal(fromInteger(100))
+      .describe("The gateway's fee, out of each provider's share."),
     seller: z
       .strictObject({
         name: field.name.nullable(),
@@ -28,7 +32,12 @@ export function changeSettings(
 ): Promise<Settings> {
   return db.transaction(async (tx) => {
     const { automatic_charges: automaticCharges, collect_tax: collectTax, seller } = changes;
-    const settings = await writeSettings(tx, { automaticCharges, collectTax, seller });
+    const settings = await writeSettings(tx, {
+      automaticCharges,
+      collectTax,
+      platformFeePercent: changes.platform_fee_percent,
+      seller,
+    });
     // The sweep would find the wallets that fell due meanwhile too, but a minute later.
     if (automaticCharges) tx.atCommit(enqueueFrom(dueWallets(clock.now())));
     recordAudit(tx, caller, clock.now(), 'settings.updated', null, changes);

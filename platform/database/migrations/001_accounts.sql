@@ -12,6 +12,7 @@ create table settings (
   installation_id text not null default gen_random_uuid(),
   automatic_charges boolean not null default true,
   collect_tax boolean not null default false,
+  platform_fee_percent numeric not null default 5 check (platform_fee_percent between 0 and 100),
   seller jsonb not null default '{"name": null, "address": null, "tax_id": null}'
 );
 insert into settings default values;

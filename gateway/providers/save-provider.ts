@@ -1,0 +1,168 @@
+import { z } from 'zod';
+import { recordAudit } from '../../billing/accounts/audit-log.store.js';
+import type { Caller } from '../../billing/accounts/caller.rules.js';
+import { hashKey } from '../../billing/accounts/key.rules.js';
+import { insertKey, markKeyRevoked } from '../../billing/accounts/keys.store.js';
+import type { Billing } from '../../billing/billing.js';
+import * as field from '../../billing/fields.js';
+import type { Answer } from '../../billing/idempotency/claim.rules.js';
+import { once } from '../../billing/idempotency/once.js';
+import { modelName } from '../../billing/prices/call.rules.js';
+import { found, invalid, notFound } from '../../billing/refusal.js';
+import { fromInteger } from '../../platform/decimal.js';
+import { newId } from '../../platform/ids.js';
+import { UNIT } from '../price.rules.js';
+import type { Model, Provider } from './provider.rules.js';
+import { type ProviderView, viewProvider } from './provider.view.js';
+import { findKeysSealedOtherwise, lockProvider, replaceSealedKey, saveProvider } from './providers.store.js';
+
+const rate = field
+  .decimal(fromInteger(10_000))
+  .refine((value) => value % UNIT === 0n, 'must have at most six decimal places')
+  .describe('US dollars per million tokens.');
+
+function isPlainHttpUrl(text: string): boolean {
+  const url = URL.parse(text);
+  return !!url && /^https?:$/.test(url.protocol) && !url.username && !url.password && !/[?#\s]/.test(text);
+}
+
+const ProviderFields = z.strictObject({
+  name: field.name,
+  base_url: field
+    .text(2000, 1)
+    .refine(
+      isPlainHttpUrl,
+      'must be an address such as https://llm.example.com/v1, with no password or query',
+    )
+    .transform((url) => url.replace(/\/+$/, ''))
+    .describe('An OpenAI-compatible server. Requests go to `<base_url>/chat/completions`.'),
+  api_key: field
+    .text(4000, 1)
+    .regex(/^[!-~]*$/, 'must be printable ASCII without spaces')
+    .nullable()
+    .describe('Sent to the provider as a bearer token. It is stored encrypted, and never returned.'),
+  payout_address: field
+    .text(100)
+    .regex(/^0x(?!0{40})[0-9a-fA-F]{40}$/, 'must be 0x and 40 hexadecimal digits, not all zero')
+    .nullable()
+    .describe('Where earnings on the Tempo rail are paid.'),
+  models: z
+    .array(
+      z.strictObject({
+        id: modelName,
+        input: rate,
+        output: rate,
+        max_output_tokens: field.integer(1, 1_000_000),
+      }),
+    )
+    .max(1000, 'must have at most 1,000 items')
+    .refine(
+      (models) => new Set(models.map(({ id }) => id)).size === models.length,
+      'must not name a model twice',
+    ),
+});
+
+export const NewProvider = ProviderFields.partial({ api_key: true, payout_address: true });
+export const ProviderChanges = ProviderFields.partial();
+type ProviderChanges = z.infer<typeof ProviderChanges>;
+
+const toModel = ({ max_output_tokens, ...model }: z.infer<typeof NewProvider>['models'][number]): Model => ({
+  ...model,
+  maxOutputTokens: max_output_tokens,
+});
+
+/** A transfer cannot be taken back, so a typing mistake has to be caught here. */
+async function checkChecksum(address: string | null | undefined): Promise<void> {
+  if (!address || !/[a-f]/.test(address) || !/[A-F]/.test(address)) return;
+  const { isAddress } = await import('viem/utils');
+  if (!isAddress(address)) throw invalid('payout_address', 'has a wrong checksum: look for a typing mistake');
+}
+
+function withChanges({ encryption }: Billing, provider: Provider, changes: ProviderChanges): Provider {
+  const { api_key: apiKey, payout_address: payoutAddress = provider.payoutAddress } = changes;
+  return {
+    ...provider,
+    name: changes.name ?? provider.name,
+    baseUrl: changes.base_url ?? provider.baseUrl,
+    sealedApiKey:
+      apiKey === undefined ? provider.sealedApiKey : apiKey && encryption.seal(provider.id, apiKey),
+    payoutAddress,
+    models: changes.models?.map(toModel) ?? provider.models,
+  };
+}
+
+export async function createProvider(
+  billing: Billing,
+  caller: Caller,
+  request: z.infer<typeof NewProvider>,
+): Promise<Answer<ProviderView>> {
+  await checkChecksum(request.payout_address);
+  const secret = newId('cistern_prov', 40);
+  const answer = await billing.db.transaction((tx) =>
+    once(tx, caller.claim, () => {
+      const [id, keyId, createdAt] = [newId('prov'), newId('key'), billing.clock.now()];
+      const { name, base_url: baseUrl } = request;
+      const blank = { sealedApiKey: null, payoutAddress: null, models: [], deletedAt: null };
+      const provider = withChanges(billing, { id, name, baseUrl, keyId, createdAt, ...blank }, request);
+      tx.atCommit(
+        insertKey({
+          id: keyId,
+          hash: hashKey(secret),
+          last4: secret.slice(-4),
+          name: `Earnings of ${id}`,
+          organizationId: null,
+          projectId: null,
+          smithId: null,
+          scopes: [],
+          createdAt,
+          revokedAt: null,
+        }),
+        saveProvider(provider),
+      );
+      recordAudit(tx, caller, createdAt, 'provider.created', id, viewProvider(provider));
+      return viewProvider(provider);
+    }),
+  );
+  return answer.replayed ? answer : { ...answer, result: { ...answer.result, key: secret } };
+}
+
+/** Completions under way keep the terms that they began with. */
+export async function updateProvider(
+  billing: Billing,
+  caller: Caller,
+  id: string,
+  changes: ProviderChanges,
+): Promise<ProviderView> {
+  await checkChecksum(changes.payout_address);
+  return billing.db.transaction(async (tx) => {
+    const before = await lockProvider(tx, id);
+    if (!before || before.deletedAt) throw notFound('provider', id);
+    const provider = withChanges(billing, before, changes);
+    tx.atCommit(saveProvider(provider));
+    const { api_key: apiKey, ...shown } = changes;
+    const recorded = apiKey === undefined ? shown : { ...shown, has_api_key: apiKey !== null };
+    recordAudit(tx, caller, billing.clock.now(), 'provider.updated', id, recorded);
+    return viewProvider(provider);
+  });
+}
+
+/** It gets no more requests and its key is revoked. What it has earned is still owed, and paid. */
+export function deleteProvider({ db, clock }: Billing, caller: Caller, id: string): Promise<ProviderView> {
+  return db.transaction(async (tx) => {
+    const provider = found(await lockProvider(tx, id), 'provider', id);
+    if (provider.deletedAt) return viewProvider(provider);
+    const deleted = { ...provider, sealedApiKey: null, deletedAt: clock.now() };
+    tx.atCommit(saveProvider(deleted), markKeyRevoked(provider.keyId, deleted.deletedAt));
+    recordAudit(tx, caller, deleted.deletedAt, 'provider.deleted', id, {});
+    return viewProvider(deleted);
+  });
+}
+
+/** Moves providers' keys to the current CISTERN_SECRET, so that the previous one can be dropped. */
+export async function resealProviderKeys({ db, encryption }: Billing): Promise<void> {
+  for (const { id, sealedApiKey } of await findKeysSealedOtherwise(db, encryption.currentPrefix)) {
+    await db.query(
+      replaceSealedKey(id, sealedApiKey, encryption.seal(id, encryption.open(id, sealedApiKey))),
+    );
+  }
+}
