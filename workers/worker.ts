@@ -43,7 +43,7 @@ export function installTemporalRuntime(log: Logger): void {
       log[level](fields, message);
   const [debug, warn, error] = [at('debug'), at('warn'), at('error')];
   const byLevel = { TRACE: debug, DEBUG: debug, INFO: debug, WARN: warn, ERROR: error };
-  Runtime.install({
+  const runtime = Runtime.install({
     shutdownSignals: [],
     logger: {
       log: (level, message, fields) => byLevel[level](message, fields),
@@ -55,6 +55,8 @@ export function installTemporalRuntime(log: Logger): void {
     },
     telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
   });
+  // Left running, it would keep alive a process whose worker never starts. The SDK restarts it, with these options, when needed.
+  void runtime.shutdown();
 }
 
 /** An activity that is slow shows that its worker lives. One that is quick never sends a heartbeat. */
