@@ -1,4 +1,5 @@
 import type { Billing } from '../billing/billing.js';
+import { sendMail } from '../billing/mail/send-mail.js';
 import { sendWebhooks } from '../billing/webhooks/send-webhooks.js';
 import { type Wait, waitUntil } from './wait.js';
 
@@ -12,6 +13,7 @@ export interface Round {
 
 export interface NoticeActivities {
   sendWebhooks(endpointId: string): Promise<Round & { wasSlow: boolean }>;
+  sendMail(organizationId: string): Promise<Round>;
 }
 
 export function noticeActivities(billing: Billing): NoticeActivities {
@@ -22,6 +24,10 @@ export function noticeActivities(billing: Billing): NoticeActivities {
   return {
     async sendWebhooks(endpointId) {
       const { nextAt, ...round } = await sendWebhooks(billing, endpointId);
+      return { ...round, next: nextRound(nextAt) };
+    },
+    async sendMail(organizationId) {
+      const { nextAt, ...round } = await sendMail(billing, organizationId);
       return { ...round, next: nextRound(nextAt) };
     },
   };

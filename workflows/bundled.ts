@@ -1,6 +1,6 @@
 // The entry of the workflow bundle: each export is a workflow type.
 export { debitBatch } from './debit-buffer.js';
-export { webhooks } from './notices.js';
+export { mail, webhooks } from './notices.js';
 export { payment } from './payment.js';
 export { stripeEvent } from './stripe-event.js';
 export { wallet } from './wallet.js';

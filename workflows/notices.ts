@@ -45,3 +45,8 @@ export function webhooks(subject: Subject): Promise<void> {
     return round;
   });
 }
+
+/** Sends one organization's mail, a message at a time. */
+export function mail(subject: Subject): Promise<void> {
+  return drain(subject, () => labelled('Send the next mail', NOTICE_QUEUES.mail).sendMail(subject.id));
+}

@@ -11,8 +11,7 @@ export const WEBHOOK_GAPS_MS = [
   2 * HOUR_MS,
   5 * HOUR_MS,
 ];
-/** The first gap outlasts an attempt, because it also keeps a second worker from sending the same mail. */
-export const MAIL_GAPS_MS = [2 * MINUTE_MS, 5 * MINUTE_MS, 15 * MINUTE_MS, HOUR_MS, 2 * HOUR_MS, 5 * HOUR_MS];
+export const MAIL_GAPS_MS = [MINUTE_MS, 5 * MINUTE_MS, 15 * MINUTE_MS, HOUR_MS, 2 * HOUR_MS, 5 * HOUR_MS];
 
 /** When to try again after so many failed attempts. The last is made at the end of the three days. */
 export function retryAt(gapsMs: readonly number[], attempts: number, queuedAt: Date, now: Date): Date | null {

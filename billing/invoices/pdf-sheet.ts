@@ -27,9 +27,15 @@ export interface Cell {
 const fontPath = (file: string): string =>
   createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${file}.ttf`);
 
-/** Control characters would print as boxes, and those that turn the direction of text could disguise it. */
+/**
+ * Control characters would print as boxes, and those that turn the direction of text could disguise it.
+ * The font has Georgian only in its ordinary letters, not in capitals.
+ */
 const printable = (text: string): string =>
-  text.normalize('NFC').replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, ' ');
+  text
+    .normalize('NFC')
+    .replace(/[^\P{Cc}\n]|\p{Bidi_Control}/gu, ' ')
+    .replace(/[\u1c90-\u1cbf]/g, (capital) => capital.toLowerCase());
 
 /** A4 pages that are filled from the top, a row of cells at a time. */
 export class Sheet {

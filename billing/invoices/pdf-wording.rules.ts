@@ -1,7 +1,17 @@
 // What an invoice says, apart from where on the page it goes.
-import { abs, divide, fromInteger, multiply, ONE, percentOf, toNumber } from '../../platform/decimal.js';
+import {
+  abs,
+  divide,
+  formatDecimal,
+  fromInteger,
+  multiply,
+  ONE,
+  parseDecimal,
+  percentOf,
+  toNumber,
+} from '../../platform/decimal.js';
 import { after, formatDay } from '../../platform/time.js';
-import { decimalPlaces, formatMoney } from '../accounts/currency.rules.js';
+import { centsPerUnit, decimalPlaces, formatMoney } from '../accounts/currency.rules.js';
 import type { Cents } from '../money.js';
 import type { Invoice, InvoiceLine, Party } from './invoice.rules.js';
 
@@ -67,11 +77,14 @@ export function headlineOf(invoice: Invoice): string {
 
 /** With more places than the currency has, where a share of the line needs them. */
 export function unitPriceOf({ amount_cents: amount, quantity }: InvoiceLine, currency: string): string {
-  if (quantity === 0) return '';
+  const count = parseDecimal(String(quantity));
+  if (count <= 0n) return '';
   const places = decimalPlaces(currency);
   const digits = { minimumFractionDigits: places, maximumFractionDigits: places + 4 };
   const format = new Intl.NumberFormat('en', { style: 'currency', currency, ...digits });
-  return format.format(amount / quantity / 10 ** places);
+  return format.format(
+    formatDecimal(divide(fromInteger(amount), count * centsPerUnit(currency))) as `${number}`,
+  );
 }
 
 /** Only the amounts are kept, and tax was rounded to a cent. This is the plainest rate that gives them. */

@@ -44,13 +44,17 @@ create index on webhook_deliveries (queued_at) where status <> 'pending';
 create table mails (
   event_id text primary key,
   organization_id text not null,
+  -- The types of the other events of the same happening, which this mail speaks for.
+  covers text[] not null,
   status text not null default 'pending' check (status in ('pending', 'sent', 'skipped', 'failed')),
   announced boolean not null default false,
   attempts integer not null default 0,
   next_attempt_at timestamptz,
   -- Why it was skipped, or what the last attempt met.
   note text,
+  sent_at timestamptz,
   check ((status = 'pending') = (next_attempt_at is not null))
 );
 create index on mails (organization_id, next_attempt_at) where status = 'pending';
+create index on mails (organization_id, sent_at) where sent_at is not null;
 create index on mails (event_id) where not announced;

@@ -1,0 +1,190 @@
+import { withholdMail } from '../../billing/mail/mails.store.js';
+import { MINUTE_MS } from '../../platform/time.js';
+import { logLines, useStack } from '../support/stack.js';
+import { eventually, times } from '../support/wait.js';
+import { Mailbox, reader } from './mailbox.js';
+
+const mailbox = new Mailbox();
+const env = { SMTP_URL: '', MAIL_FROM: 'billing@seller.test' };
+beforeAll(async () => {
+  await mailbox.start();
+  env.SMTP_URL = mailbox.url;
+});
+const stack = useStack({ env });
+beforeAll(() => stack.admin.ok('PATCH', '/v1/settings', { seller: { name: 'Orbit, Imagery' } }));
+afterAll(() => mailbox.stop());
+
+const customer = (fields?: object) => reader(stack, mailbox, fields);
+const RELOAD = { threshold_cents: 1000, amount_cents: 2000 };
+const LOW = 'Your credit is running low';
+const USED_UP = 'Your credit is used up';
+
+async function later(durationMs: number) {
+  stack.clock.advance(durationMs);
+  await stack.sweep();
+}
+
+describe('the balance', () => {
+  test('low credit is mailed once, as text and HTML, however many debits cross the line at once', async () => {
+    const acme = await customer({ balance: 1100 });
+    await Promise.all(times(20, () => acme.debit(10)));
+
+    const [mail] = await acme.untilMail(LOW);
+    const [event] = await acme.events('credit.low');
+    expect(mail).toMatchObject({
+      messageId: `<${event.id}@seller.test>`,
+      from: { value: [{ name: 'Orbit, Imagery', address: 'billing@seller.test' }] },
+      recipients: [acme.email],
+    });
+    for (const body of [mail.text, mail.html])
+      expect(body).toMatch(/fallen below €10\.00.*switch on auto-reload/s);
+
+    await acme.debit(900);
+    expect((await acme.untilMail(LOW, USED_UP))[1].text).toContain('Available credit: €0.00');
+  });
+
+  test('one debit across both lines is one mail', async () => {
+    const acme = await customer({ balance: 5000 });
+    await acme.debit(5000);
+    await acme.untilMail(USED_UP);
+    expect((await acme.events()).map((event) => event.type)).toContain('credit.low');
+  });
+
+  test('crossing the same line again is mailed only after credit was added', async () => {
+    const acme = await customer({ balance: 1100 });
+    const { body: debit } = await acme.debit(200);
+    await acme.untilMail(LOW);
+    await acme.ok('POST', `ledger/${debit.id}/reverse`, { reason: 'A mistake' });
+    await acme.debit(200);
+    await acme.untilQueue({ status: 'sent' }, { status: 'skipped' });
+
+    await acme.grant(200);
+    await acme.debit(200);
+    await acme.untilMail(LOW, LOW);
+  });
+
+  test('names stay text, in the body and in the headers', async () => {
+    const name = 'Ελλάς <img src=x> & "Co"\r\nBcc: other@example.test';
+    const acme = await customer({ balance: 1100, name });
+    await acme.debit(200);
+
+    const [mail] = await acme.untilMail(LOW);
+    expect(mail.text).toContain('Account: Ελλάς <img src=x> & "Co" Bcc: other@example.test');
+    expect(mail.html).toContain('Ελλάς &#60;img src=x&#62;');
+    expect(mail.html).not.toContain('<img');
+    expect(mail.recipients).toEqual([acme.email]);
+  });
+
+  test('nothing is sent without an address, where credit is not enforced, or for a transaction that withholds mail', async () => {
+    const [silent, shadow, imported] = await Promise.all(
+      [{ email: null }, { enforce: false }, {}].map((fields) => customer({ balance: 1100, ...fields })),
+    );
+    await silent.debit(200);
+    await shadow.debit(200);
+    await stack.billing.wallets.transact(imported.id, async (book, tx) => {
+      await withholdMail(tx);
+      book.wallet.reloadThreshold *= 2n;
+    });
+
+    await shadow.untilQueue({ status: 'skipped' });
+    for (const organization of [silent, imported]) {
+      expect(await organization.events('credit.low')).toHaveLength(1);
+      expect(await organization.queue()).toEqual([]);
+    }
+    await imported.debit(1100);
+    await imported.untilMail(USED_UP);
+  });
+});
+
+describe('reloads', () => {
+  test('a soft decline says why, and when the next attempt is', async () => {
+    const acme = await customer({ balance: 1100, behaves: 'pm_card_visa_chargeDeclinedInsufficientFunds' });
+    await acme.enableAutoreload(RELOAD);
+    await acme.debit(1100);
+
+    const { next_attempt_at: nextAt } = await acme.untilAutoreload({ status: 'retrying' });
+    // That the credit is used up waits for the reload, whose mail then says it.
+    await later(6 * MINUTE_MS);
+    const [mail] = await acme.untilMail('Your payment of €20.00 failed');
+    expect(mail.text).toContain('Your credit is used up');
+    expect(mail.text).toMatch(/card ending in 4242.*insufficient funds/);
+    expect(mail.text).toMatch(new RegExp(`try again on .* at ${nextAt.slice(11, 16)} UTC`));
+    await acme.ok('DELETE', 'autoreload');
+  });
+
+  test('a hard decline and the pause that it causes are one mail, which does not call the card stolen', async () => {
+    const acme = await customer({ balance: 1100, behaves: 'pm_card_visa_chargeDeclinedStolenCard' });
+    await acme.enableAutoreload(RELOAD);
+    await acme.debit(200);
+
+    const [mail] = await acme.untilMail('Your payment of €20.00 failed, and auto-reload is paused');
+    expect(mail.text).toContain('choose another default card');
+    expect(mail.text).not.toMatch(/stolen/i);
+  });
+
+  test('a challenge is mailed with a link that opens the payment', async () => {
+    const acme = await customer({ balance: 1100, behaves: 'pm_card_authenticationRequired' });
+    await acme.enableAutoreload(RELOAD);
+    await acme.debit(200);
+
+    const [mail] = await acme.untilMail('Confirm your payment of €20.00');
+    const [{ authenticate_url: url }] = await acme.payments();
+    expect(mail.text).toContain(`\n${url}\n`);
+    expect(mail.html).toContain(`href="${url}"`);
+    expect(await (await fetch(url)).text()).toContain('€20.00');
+  });
+});
+
+describe('a mail server in trouble', () => {
+  test('a mail that is put off is sent later, and holds up nobody else', async () => {
+    const [acme, other] = [await customer({ balance: 1100 }), await customer({ balance: 1100 })];
+    mailbox.obstacles.set(acme.email, 451);
+    await acme.debit(200);
+    await acme.untilQueue({ status: 'pending', note: expect.stringContaining('451') });
+    await other.debit(200);
+    await other.untilMail(LOW);
+
+    mailbox.obstacles.clear();
+    await stack.temporal.workflow.getHandle(`mail/${acme.id}`).terminate();
+    await later(2 * MINUTE_MS);
+    await acme.untilMail(LOW);
+    expect(logLines.join()).not.toMatch(/p(@|%40)ss/);
+  });
+
+  test('a mail that is no longer true by then is dropped', async () => {
+    const acme = await customer({ balance: 1100 });
+    mailbox.obstacles.set(acme.email, 451);
+    await acme.debit(200);
+    await acme.untilQueue({ note: expect.stringContaining('451') });
+    await acme.grant(5000);
+
+    mailbox.obstacles.clear();
+    await later(2 * MINUTE_MS);
+    await acme.untilQueue({ status: 'skipped' });
+    await acme.untilMail();
+  });
+
+  test('an address that does not exist is not tried again', async () => {
+    const acme = await customer({ balance: 1100 });
+    mailbox.obstacles.set(acme.email, 550);
+    await acme.debit(200);
+    await acme.untilQueue({ status: 'failed', attempts: 1, note: expect.stringContaining('550') });
+  });
+
+  test('a worker that is killed in the middle of a mail loses none and doubles none', async () => {
+    // The other process has the real clock.
+    stack.clock.set(Date.now());
+    const acme = await customer({ balance: 1100 });
+    await stack.stopWorker();
+    mailbox.obstacles.set(acme.email, 'silence');
+    await acme.debit(200);
+    const worker = await stack.spawn('worker');
+    await eventually(() => expect(mailbox.knocks).toContain(acme.email));
+    await worker.end('SIGKILL');
+
+    mailbox.obstacles.clear();
+    stack.clock.advance(3 * MINUTE_MS);
+    await stack.startWorker();
+    await acme.untilMail(LOW);
+  });
+});
