@@ -168,7 +168,7 @@ describe('the limit', () => {
     const acme = await stack.organization();
     const own = await acme.withKey(['billing:read']);
     // Not over HTTP, where a slow machine would spread the burst over more than a second.
-    const gatekeeper = new Gatekeeper(stack.billing.db, stack.admin.apiKey);
+    const gatekeeper = new Gatekeeper(stack.billing, stack.admin.apiKey);
     const burst = async (key: string) => {
       const access = { operator: 'read', organization: 'billing:read' } as const;
       const admissions = times(210, () => gatekeeper.admit(`Bearer ${key}`, access));

@@ -1,0 +1,84 @@
+// What `npm run record-histories` plays. Each scenario drives a fresh stack and returns the workflow to record.
+import { sql } from '../../platform/database/sql.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../platform/time.js';
+import { startReceiver, status } from '../notices/receiver.js';
+import type { TimeSkippingStack } from '../support/time-skipping-stack.js';
+import { eventually, times } from '../support/wait.js';
+
+export type Scenario = (stack: TimeSkippingStack) => Promise<string | { workflowId: string; runId: string }>;
+
+const RELOAD = { threshold_cents: 500, amount_cents: 2000 };
+const ASYNC = { headers: { prefer: 'respond-async' } };
+
+async function firstPayment(stack: TimeSkippingStack, behaves: string, durationMs: number) {
+  const acme = await stack.payer({ behaves });
+  await acme.enableAutoreload(RELOAD);
+  await stack.pass(durationMs);
+  return `payment/${(await acme.payments())[0].id}`;
+}
+
+/** A wallet whose first run got more signals than it may hold, before a worker looked at any. */
+async function floodedWallet(stack: TimeSkippingStack) {
+  const acme = await stack.organization();
+  await stack.stopWorker();
+  // Four of these do not fit into one batch, so some go to a child.
+  const metadata = Object.fromEntries(times(50, (n) => [`${n}`.padEnd(100, 'k'), '"'.repeat(350)]));
+  for (let debit = 0; debit < 4; debit++) await acme.debit(1, { metadata }, ASYNC);
+  const wallet = stack.temporal.workflow.getHandle(`wallet/${acme.id}`);
+  const { workflowId, runId } = await wallet.describe();
+  for (let hint = 0; hint < 1000; hint++) await wallet.signal('debited');
+  await stack.startWorker();
+  await acme.untilBalance(-4);
+  return { workflowId, runId };
+}
+
+export const SCENARIOS: Record<string, Scenario> = {
+  'payment-paid': (stack) => firstPayment(stack, 'pm_card_visa', 0),
+  'payment-declined': (stack) => firstPayment(stack, 'pm_card_visa_chargeDeclinedStolenCard', 0),
+  'payment-challenge-unanswered': (stack) =>
+    firstPayment(stack, 'pm_card_authenticationRequired', 4 * DAY_MS),
+
+  async 'wallet-debits-and-retries'(stack) {
+    const acme = await stack.payer({ balance: 600, behaves: 'pm_card_visa_chargeDeclined' });
+    await acme.enableAutoreload(RELOAD);
+    await acme.debit(200, {}, ASYNC);
+    await stack.temporal.workflow.getHandle(`wallet/${acme.id}`).signal('debit', 'malformed');
+    await acme.untilAutoreload({ status: 'retrying' });
+    await stack.pass(2 * HOUR_MS);
+    await stack.stripe.makeCard(acme.cardId, 'pm_card_visa');
+    await acme.enableAutoreload(RELOAD);
+    await acme.untilBalance(2400);
+    return `wallet/${acme.id}`;
+  },
+
+  'wallet-continued-as-new': floodedWallet,
+
+  async 'debit-batch'(stack) {
+    const { workflowId, runId } = await floodedWallet(stack);
+    const { events } = await stack.temporal.workflow.getHandle(workflowId, runId).fetchHistory();
+    const [child] = events!.flatMap(
+      (event) => event.startChildWorkflowExecutionInitiatedEventAttributes ?? [],
+    );
+    await stack.temporal.workflow.getHandle(child.workflowId!).result();
+    return child.workflowId!;
+  },
+
+  async 'webhooks-retried'(stack) {
+    const receiver = await startReceiver(stack, {}, status(500));
+    stack.atEnd(receiver.close);
+    await stack.organization({ balance: 100 });
+    await receiver.untilDeliveries({ attempts: 1 });
+    receiver.answer = status(200);
+    await stack.skip(10 * MINUTE_MS);
+    await receiver.untilRequests(2);
+    return `webhooks/${receiver.id}`;
+  },
+
+  async 'stripe-event'(stack) {
+    await stack.payer();
+    const { id } = await eventually(() => stack.billing.db.one(sql`select id from stripe_events limit 1`));
+    await stack.settled();
+    await stack.temporal.workflow.getHandle(`stripeEvent/${id}`).result();
+    return `stripeEvent/${id}`;
+  },
+};
