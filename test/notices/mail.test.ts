@@ -181,6 +181,8 @@ describe('a mail server in trouble', () => {
     const worker = await stack.spawn('worker');
     await eventually(() => expect(mailbox.knocks).toContain(acme.email));
     await worker.end('SIGKILL');
+    // Temporal would notice after some seconds. The sweep need not wait for that.
+    await stack.temporal.workflow.getHandle(`mail/${acme.id}`).terminate();
 
     mailbox.obstacles.clear();
     stack.clock.advance(3 * MINUTE_MS);

@@ -1,5 +1,6 @@
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { newId } from '../../platform/ids.js';
 import type { Stack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
 
@@ -11,6 +12,14 @@ export const status =
     response.writeHead(code, headers).end();
 export const silence: Answer = () => undefined;
 export const hangUp: Answer = (response) => response.destroy();
+
+export const eventOf = (organization: { id: string }, createdAt = new Date()) => ({
+  id: newId('evt'),
+  type: 'credit.added' as const,
+  organizationId: organization.id,
+  data: {},
+  createdAt,
+});
 
 /** An operator's server on loopback, registered as an endpoint. */
 export async function startReceiver(stack: Stack, fields: object, answer = status(200)) {

@@ -7,7 +7,7 @@ import { DAY_MS, MINUTE_MS } from '../../platform/time.js';
 import { Http } from '../support/http.js';
 import { useStack } from '../support/stack.js';
 import { eventually, times } from '../support/wait.js';
-import { hangUp, silence, startReceiver, status } from './receiver.js';
+import { eventOf, hangUp, silence, startReceiver, status } from './receiver.js';
 
 const stack = useStack();
 const open = [];
@@ -27,13 +27,6 @@ async function subscribed(answer?) {
   return { acme, receiver: await receiverFor({ organization_id: acme.id }, answer) };
 }
 
-const eventOf = (organization) => ({
-  id: newId('evt'),
-  type: 'credit.added' as const,
-  organizationId: organization.id,
-  data: {},
-  createdAt: stack.clock.now(),
-});
 const verify = (secret, { body, headers }) => new Webhook(secret).verify(body, headers);
 
 describe('endpoints', () => {
