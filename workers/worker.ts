@@ -35,12 +35,15 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
+/** The SDK warns of a worker that runs only activities, as those for notices are meant to. */
+const EXPECTED = /^No workflows registered/;
+
 /** Sends the SDK's messages to our log, and leaves signals to us. Once per process. */
 export function installTemporalRuntime(log: Logger): void {
   const at =
     (level: 'debug' | 'warn' | 'error') =>
     (message: string, { taskToken, ...fields }: Record<string, unknown> = {}) =>
-      log[level](fields, message);
+      log[EXPECTED.test(message) ? 'debug' : level](fields, message);
   const [debug, warn, error] = [at('debug'), at('warn'), at('error')];
   const byLevel = { TRACE: debug, DEBUG: debug, INFO: debug, WARN: warn, ERROR: error };
   const runtime = Runtime.install({
