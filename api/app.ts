@@ -56,7 +56,8 @@ export function createApp(billing: Billing, workflows: Workflows, adminKey: stri
   const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing, adminKey) };
   const app = express().disable('x-powered-by').disable('etag');
   for (const route of Object.values(ROUTES).flat()) {
-    app[route.method](route.path.replace(/\{(\w+)\}/, ':$1'), serveRoute(services, route));
+    const path = route.path.replace(/\{(\w+)\}/, route.slashesInId ? '*$1' : ':$1');
+    app[route.method](path, serveRoute(services, route));
   }
 
   app.post('/v1/stripe/webhook', async (request, response) => {

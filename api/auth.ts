@@ -20,7 +20,7 @@ import { invalid, notFound, Refusal } from '../billing/refusal.js';
 export interface Access {
   /** Null admits every valid key, of either kind. */
   operator: OperatorScope | null;
-  organization?: OrganizationScope;
+  organization?: OrganizationScope | 'any scope';
 }
 
 /** A revoked key stops working in every process within this time. */
@@ -80,7 +80,7 @@ export class Gatekeeper {
     if (access.operator === null) return grantee;
     const scope = isOperator ? access.operator : access.organization;
     if (scope === undefined) throw new Refusal('forbidden', 'Only an operator key may do this.');
-    if (!grantee.scopes.includes(scope))
+    if (scope !== 'any scope' && !grantee.scopes.includes(scope))
       throw new Refusal('forbidden', `This needs a key with the scope ${scope}.`);
     return grantee;
   }

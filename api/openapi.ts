@@ -44,6 +44,7 @@ function responsesOf(route: Route): Record<string, ResponseConfig> {
 
 function describe(tag: string, route: Route): RouteConfig {
   const { operator, organization } = route.access;
+  const scope = organization === 'any scope' ? organization : `\`${organization ?? ''}\``;
   const parameter = /\{(\w+)\}/.exec(route.path)?.[1];
   const body = route.documentedBody ?? route.body;
   return {
@@ -55,7 +56,7 @@ function describe(tag: string, route: Route): RouteConfig {
     description:
       operator === null
         ? 'Any key will do.'
-        : `Needs an operator key with \`${operator}\`${organization ? `, or an organization key with \`${organization}\`` : ''}.`,
+        : `Needs an operator key with \`${operator}\`${organization ? `, or an organization key with ${scope}` : ''}.`,
     security: [{ key: [] }],
     request: {
       params: parameter === undefined ? undefined : z.object({ [parameter]: z.string() }),

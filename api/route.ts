@@ -42,6 +42,8 @@ export interface Route<Query = unknown, Body = unknown, Result = unknown, Accept
   name: string;
   method: 'get' | 'post' | 'put' | 'patch' | 'delete';
   path: string;
+  /** The `{parameter}` takes the rest of the path, slashes and all. */
+  slashesInId?: boolean;
   summary: string;
   access: Access;
   /** Default: true under `/v1/organization/`. */

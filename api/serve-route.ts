@@ -71,7 +71,8 @@ async function contextOf(
   const organizationId = actsForOrganization(route)
     ? await gatekeeper.organizationFor(grantee, request.get('cistern-organization'))
     : '';
-  const [parameter] = Object.values(request.params);
+  const [segments] = Object.values(request.params);
+  const parameter = Array.isArray(segments) ? segments.join('/') : segments;
   const id = parameter === undefined ? '' : orThrow(field.check(pathParameter, parameter, 'path'));
   const query = route.query && orThrow(field.check(route.query, request.query, 'query'));
   const hasBody = route.method !== 'get' && route.method !== 'delete';

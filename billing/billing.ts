@@ -7,6 +7,7 @@ import type { Logger } from '../platform/log.js';
 import { createMailer, type Mailer } from '../platform/mail.js';
 import { readSettings } from './accounts/settings.store.js';
 import { createLinks, type Links } from './links.js';
+import { MeterLogs } from './metering/meter-logs.js';
 import { connectStripe, type StripeAccounts } from './stripe/account.js';
 import { createWallets, type Wallets } from './wallet/wallets.js';
 
@@ -22,6 +23,7 @@ export interface Patience {
 export interface Billing {
   db: Database;
   wallets: Wallets;
+  meterLogs: MeterLogs;
   stripe: StripeAccounts;
   links: Links;
   encryption: Encryption;
@@ -41,6 +43,7 @@ export async function openBilling(config: Config, clock: Clock, log: Logger): Pr
     return {
       db,
       wallets: createWallets(db, clock),
+      meterLogs: new MeterLogs(db, clock),
       stripe: connectStripe(config.stripe, installationId),
       links: createLinks(config),
       encryption: createEncryption(config.secret, config.previousSecret),

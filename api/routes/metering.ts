@@ -1,3 +1,138 @@
-import type { Route } from '../route.js';
+import { z } from 'zod';
+import * as field from '../../billing/fields.js';
+import { closeIfEnded } from '../../billing/metering/close-period.js';
+import type { UsageFilter } from '../../billing/metering/filter.store.js';
+import { MeterEventRequest, meterName } from '../../billing/metering/meter-event.rules.js';
+import { MeterEventView, viewMeterEvent } from '../../billing/metering/meter-event.view.js';
+import { openEventList } from '../../billing/metering/meter-events.store.js';
+import { ModelCallView, viewModelCall } from '../../billing/metering/model-call.view.js';
+import { period } from '../../billing/metering/period.rules.js';
+import { readRollup } from '../../billing/metering/read-rollup.js';
+import { recordEvent, recordEventBatch } from '../../billing/metering/record-events.js';
+import { GROUPINGS } from '../../billing/metering/rollup.rules.js';
+import { ROLLUP_COLUMNS, rollupRows, RollupView } from '../../billing/metering/rollup.view.js';
+import { listModelCalls } from '../../billing/metering/usage.store.js';
+import { modelName } from '../../billing/prices/call.rules.js';
+import { type PageRequest, readAll } from '../../platform/database/page.js';
+import { batchOf, batchResultsOf, runBatch } from '../batch.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { reachedBy, USAGE_READ, USAGE_RECORD } from '../reach.js';
+import { answer, csv, Reply } from '../reply.js';
+import { type Context, route } from '../route.js';
+import { customerRoutes } from './customers.js';
+import { smithRoutes } from './smiths.js';
 
-export const meteringRoutes: Route[] = [];
+const UsageQuery = z.strictObject({
+  period: period.optional(),
+  customer_id: field.text(110, 1).optional().describe("A customer's id, or `principal:<smith id>`."),
+  smith_id: field.identifier.optional(),
+  project_id: field.identifier.optional(),
+  format: field.oneOf(['json', 'csv']).default('json').describe('`csv` streams every row that matches.'),
+});
+const RawQuery = ListQuery.extend(UsageQuery.shape);
+
+function filterOf(context: Context<z.infer<typeof UsageQuery>, unknown>): UsageFilter {
+  const { query } = context;
+  return { ...reachedBy(context, query), period: query.period, payer: query.customer_id };
+}
+
+const fileName = (what: string, month = 'all'): string => `${what}-${month}.csv`;
+
+export const meteringRoutes = [
+  route({
+    name: 'createMeterEvent',
+    method: 'post',
+    path: '/v1/usage/events',
+    summary: "Record a quantity of one of the organization's own units. It moves no money",
+    ...USAGE_RECORD,
+    body: MeterEventRequest,
+    status: 201,
+    response: MeterEventView,
+    handle: async (context) =>
+      answer(await recordEvent(context.billing, reachedBy(context), context.body, context.idempotencyKey)),
+  }),
+  route({
+    name: 'createMeterEventBatch',
+    method: 'post',
+    path: '/v1/usage/events/batch',
+    summary: 'Up to 1,000 meter events. Each stands alone',
+    ...USAGE_RECORD,
+    body: z.strictObject({ events: batchOf(z.unknown()) }),
+    documentedBody: z.strictObject({ events: batchOf(MeterEventRequest) }),
+    response: batchResultsOf(MeterEventView),
+    async handle(context) {
+      const { billing, body, idempotencyKey } = context;
+      const { result, replayed } = await recordEventBatch(
+        billing,
+        reachedBy(context),
+        body.events,
+        idempotencyKey,
+      );
+      const outcomes = result.map((outcome) => Promise.resolve(outcome));
+      return new Reply(await runBatch(billing.log, outcomes), { replayed });
+    },
+  }),
+  route({
+    name: 'listMeterEvents',
+    method: 'get',
+    path: '/v1/usage/events',
+    summary: 'The meter events behind the rollups, newest first',
+    ...USAGE_READ,
+    query: RawQuery.extend({ meter: meterName.optional() }),
+    response: listOf(MeterEventView),
+    download: 'text/csv',
+    async handle(context) {
+      const { billing, organizationId, query } = context;
+      const filter = { ...filterOf(context), meter: query.meter };
+      await closeIfEnded(billing, organizationId, query.period);
+      const read = await openEventList(billing.db, filter);
+      if (query.format === 'json') return toList(await read(pageOf(query)), viewMeterEvent);
+      return csv(
+        fileName('meter-events', query.period),
+        MeterEventView.keyof().options,
+        readAll(read, viewMeterEvent),
+      );
+    },
+  }),
+  route({
+    name: 'listModelCalls',
+    method: 'get',
+    path: '/v1/usage/calls',
+    summary: 'The model calls behind the rollups, newest first',
+    ...USAGE_READ,
+    query: RawQuery.extend({ model: modelName.optional(), run_id: field.identifier.optional() }),
+    response: listOf(ModelCallView),
+    download: 'text/csv',
+    async handle(context) {
+      const { billing, organizationId, query } = context;
+      const filter = { ...filterOf(context), model: query.model, runId: query.run_id };
+      await closeIfEnded(billing, organizationId, query.period);
+      const read = (page: PageRequest): ReturnType<typeof listModelCalls> =>
+        listModelCalls(billing.db, filter, page);
+      if (query.format === 'json') return toList(await read(pageOf(query)), viewModelCall);
+      return csv(
+        fileName('model-calls', query.period),
+        ModelCallView.keyof().options,
+        readAll(read, viewModelCall),
+      );
+    },
+  }),
+  route({
+    name: 'getUsageRollup',
+    method: 'get',
+    path: '/v1/usage',
+    summary: "A month's tokens, cost and meters. The period defaults to this month",
+    ...USAGE_READ,
+    query: UsageQuery.extend({ group_by: field.oneOf(GROUPINGS).default('customer') }),
+    response: RollupView,
+    download: 'text/csv',
+    async handle(context) {
+      const { group_by: grouping, format } = context.query;
+      const rollup = await readRollup(context.billing, filterOf(context), grouping);
+      if (format === 'json') return rollup;
+      return csv(fileName(`usage-by-${grouping}`, rollup.period), ROLLUP_COLUMNS, rollupRows(rollup));
+    },
+  }),
+  ...customerRoutes,
+  ...smithRoutes,
+];

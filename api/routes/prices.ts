@@ -1,3 +1,52 @@
-import type { Route } from '../route.js';
+import * as field from '../../billing/fields.js';
+import { PRICE_SOURCES } from '../../billing/prices/price.rules.js';
+import { PriceView, viewPrice } from '../../billing/prices/price.view.js';
+import { getPrice, listPrices } from '../../billing/prices/read-prices.js';
+import { PriceRequest, removeOverride, setOverride } from '../../billing/prices/set-price.js';
+import type { Access } from '../auth.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { OPERATOR_ADMIN, route } from '../route.js';
 
-export const priceRoutes: Route[] = [];
+const ANY_READER: Access = { operator: 'read', organization: 'any scope' };
+const ONE_MODEL = { path: '/v1/prices/{model}', slashesInId: true, response: PriceView };
+
+export const priceRoutes = [
+  route({
+    name: 'listPrices',
+    method: 'get',
+    path: '/v1/prices',
+    summary: "The prices in force: the operator's overrides, then the built-in book",
+    access: ANY_READER,
+    query: ListQuery.extend({
+      search: field.text(200).optional().describe("Part of a model's or a provider's name."),
+      source: field.oneOf(PRICE_SOURCES).optional(),
+    }),
+    response: listOf(PriceView),
+    handle: async ({ billing, query }) => toList(await listPrices(billing, query, pageOf(query)), viewPrice),
+  }),
+  route({
+    name: 'getPrice',
+    method: 'get',
+    ...ONE_MODEL,
+    summary: 'The price that a call to this model would have now',
+    access: ANY_READER,
+    handle: async ({ billing, id }) => viewPrice(await getPrice(billing, id)),
+  }),
+  route({
+    name: 'setPrice',
+    method: 'put',
+    ...ONE_MODEL,
+    summary: 'Override the price of a model from now on, in US dollars per million tokens',
+    access: OPERATOR_ADMIN,
+    body: PriceRequest,
+    handle: ({ billing, caller, id, body }) => setOverride(billing, caller(), id, body),
+  }),
+  route({
+    name: 'deletePrice',
+    method: 'delete',
+    ...ONE_MODEL,
+    summary: 'Remove an override, and return it. The built-in price, if there is one, applies again',
+    access: OPERATOR_ADMIN,
+    handle: ({ billing, caller, id }) => removeOverride(billing, caller(), id),
+  }),
+];

@@ -2,6 +2,7 @@ import { newId } from '../../platform/ids.js';
 import type { Billing } from '../billing.js';
 import type { Answer } from '../idempotency/claim.rules.js';
 import { once } from '../idempotency/once.js';
+import { findSmiths } from '../metering/smiths.store.js';
 import { found, orThrow } from '../refusal.js';
 import { recordAudit } from './audit-log.store.js';
 import type { Caller } from './caller.rules.js';
@@ -19,7 +20,7 @@ export async function issueKey(
   request: KeyRequest,
 ): Promise<Answer<KeyView>> {
   orThrow(checkScopes(request));
-  const { organizationId, projectId } = request;
+  const { organizationId, projectId, smithId } = request;
   const secret = newId(organizationId === null ? 'cistern_op' : 'cistern_org', 40);
   const answer = await db.transaction((tx) =>
     once(tx, caller.claim, async () => {
@@ -27,6 +28,8 @@ export async function issueKey(
         found(await findOrganization(tx, organizationId), 'organization', organizationId);
       if (organizationId !== null && projectId !== null)
         found((await findProjects(tx, [[organizationId, projectId]]))[0], 'project', projectId);
+      if (organizationId !== null && smithId !== null)
+        found((await findSmiths(tx, [[organizationId, smithId]]))[0], 'smith', smithId);
       const key: ApiKey = {
         ...request,
         id: newId('key'),

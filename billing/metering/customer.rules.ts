@@ -9,3 +9,7 @@ export interface Customer {
   createdAt: Date;
   archivedAt: Date | null;
 }
+
+export interface CountedCustomer extends Customer {
+  smithCount: number;
+}

@@ -10,3 +10,13 @@ export interface Smith {
   endUser: string | null;
   createdAt: Date;
 }
+
+/** The smiths of one person. A smith that names none stands for itself. */
+export interface EndUser {
+  endUser: string | null;
+  /** The oldest of them. */
+  smithId: string;
+  smithCount: number;
+  customers: { id: string; name: string }[];
+  createdAt: Date;
+}

@@ -1,5 +1,8 @@
-import { insertInto, rowsOf, type Sql, sql } from '../../platform/database/sql.js';
-import { additionsOf, callsOf } from './usage-rows.rules.js';
+import type { Queryable } from '../../platform/database/database.js';
+import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
+import { andEquals, insertInto, rowsOf, type Sql, sql } from '../../platform/database/sql.js';
+import { stampedWith, type UsageFilter } from './filter.store.js';
+import { additionsOf, callsOf, type RecordedCall } from './usage-rows.rules.js';
 import type { UsageRecord } from './usage.rules.js';
 
 const addToRollups = (additions: object[]): Sql => sql`
@@ -28,3 +31,15 @@ export function saveUsage(records: UsageRecord[]): Sql[] {
     ...(additions.length > 0 ? [addToRollups(additions)] : []),
   ];
 }
+
+export const listModelCalls = (
+  db: Queryable,
+  filter: UsageFilter & { model?: string; runId?: string },
+  page: PageRequest,
+): Promise<Page<RecordedCall>> =>
+  readPage(
+    db,
+    sql`select * from model_calls where ${stampedWith(filter)} ${andEquals(sql`period`, filter.period)}
+        ${andEquals(sql`model`, filter.model)} ${andEquals(sql`run_id`, filter.runId)}`,
+    page,
+  );

@@ -1,6 +1,13 @@
 // The prices that ship with @pydantic/genai-prices. It finds the model and the price in force; the arithmetic
 // is ours, because the library's is in floats. Nothing here reaches the network.
-import { calcPrice, findProvider, type ModelPrice, type PriceCalculation } from '@pydantic/genai-prices';
+import { setImmediate as endOfTick } from 'node:timers/promises';
+import {
+  calcPrice,
+  findProvider,
+  type ModelPrice,
+  type PriceCalculation,
+  waitForUpdate,
+} from '@pydantic/genai-prices';
 import { LRUCache } from 'lru-cache';
 import { type Decimal, parseDecimal } from '../../platform/decimal.js';
 import { normalizeModel, type Price, type Rates } from './price.rules.js';
@@ -77,3 +84,29 @@ const matches = new LRUCache<string, { model?: BuiltInModel }>({
 
 /** By the name that a provider's API returns, or by `provider/model`. */
 export const findBuiltIn = (name: string): BuiltInModel | undefined => matches.memo(name).model;
+
+const LEADING_PROVIDERS = ['anthropic', 'openai', 'google'];
+
+async function findNames(): Promise<string[]> {
+  // With no update ever started, this is the bundled data.
+  const providers = (await waitForUpdate()) ?? [];
+  const leads = (id: string): number => Number(LEADING_PROVIDERS.includes(id));
+  const names: string[] = [];
+  for (const provider of providers.toSorted((a, b) => leads(b.id) - leads(a.id))) {
+    // The first listing tries some thousands of names, which must not hold up spending.
+    await endOfTick();
+    for (const { id } of provider.models) {
+      const name = [id, `${provider.id}/${id}`].find((candidate) => {
+        const match = findBuiltIn(candidate);
+        return match?.provider === provider.id && match.id === id;
+      });
+      if (name !== undefined) names.push(normalizeModel(name));
+    }
+  }
+  return [...new Set(names)];
+}
+
+let allNames: Promise<string[]> | undefined;
+
+/** A name that finds it for each model in the book, with its provider in front where that is needed. */
+export const builtInNames = (): Promise<string[]> => (allNames ??= findNames());

@@ -1,11 +1,9 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { Refusal } from '../refusal.js';
-import { findBuiltIn } from './built-in-book.js';
 import type { ModelCall, PricedCall } from './call.rules.js';
 import { findOverrides } from './overrides.store.js';
-import { costOf, normalizeModel, type Override } from './price.rules.js';
-
-type Overrides = Map<string, Override>;
+import { costOf } from './price.rules.js';
+import { byModel, type Overrides, overridingNames, quote } from './quote.js';
 
 interface Lookup {
   /** Takes more names until the query is sent. */
@@ -25,7 +23,7 @@ function readOverrides(db: Queryable, names: string[]): Promise<Overrides> {
   const gathered = new Set(names);
   const send = async (): Promise<Overrides> => {
     lookup.names = undefined;
-    return new Map((await findOverrides(db, [...gathered])).map((override) => [override.model, override]));
+    return byModel(await findOverrides(db, [...gathered]));
   };
   // When the query ahead fails, so do those who waited for it: waiting again would double their timeout.
   const lookup: Lookup = { names: gathered, found: (latest?.found ?? Promise.resolve()).then(send) };
@@ -37,13 +35,6 @@ function readOverrides(db: Queryable, names: string[]): Promise<Overrides> {
   return lookup.found;
 }
 
-/** The names whose override would apply, most specific first: one for `gpt-4o` covers its dated snapshots. */
-function overridingNames(model: string): string[] {
-  const builtIn = findBuiltIn(model);
-  const others = builtIn ? [`${builtIn.provider}/${builtIn.id}`, builtIn.id] : [];
-  return [model, ...others].map(normalizeModel);
-}
-
 /** Gives each call its cost: the one it came with, else by the operator's price, else by the built-in book. */
 export async function priceCalls(
   db: Queryable,
@@ -51,7 +42,7 @@ export async function priceCalls(
   at: Date,
 ): Promise<PricedCall[] | Refusal> {
   const names = calls.flatMap((call) => (call.costUsd === undefined ? overridingNames(call.model) : []));
-  const overrides = names.length > 0 ? await readOverrides(db, names) : undefined;
+  const overrides = names.length > 0 ? await readOverrides(db, names) : byModel([]);
 
   const priced: PricedCall[] = [];
   for (const call of calls) {
@@ -59,10 +50,7 @@ export async function priceCalls(
       priced.push({ ...call, costUsd: call.costUsd });
       continue;
     }
-    const override = overridingNames(call.model)
-      .map((name) => overrides?.get(name))
-      .find(Boolean);
-    const price = override ?? findBuiltIn(call.model)?.priceAt(at);
+    const price = quote(call.model, overrides, at)?.price;
     if (!price) {
       const detail = `There is no price for the model ${call.model}. Set one with PUT /v1/prices/{model}, or send the call's cost_usd.`;
       return new Refusal('unknown_model', detail, { model: call.model });

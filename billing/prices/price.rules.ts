@@ -28,6 +28,25 @@ export interface Override extends Rates {
   updatedAt: Date;
 }
 
+export const PRICE_SOURCES = ['override', 'built_in'] as const;
+
+/** A price, and where in the book it was found. */
+export interface Quote {
+  model: string;
+  source: (typeof PRICE_SOURCES)[number];
+  provider: string | null;
+  price: Price;
+  updatedAt: Date | null;
+}
+
+export const quoteOverride = (override: Override): Quote => ({
+  model: override.model,
+  source: 'override',
+  provider: null,
+  price: override,
+  updatedAt: override.updatedAt,
+});
+
 export const normalizeModel = (name: string): string => name.trim().toLowerCase();
 
 export function costOf(call: ModelCall, price: Price): Decimal {

@@ -38,6 +38,7 @@ create index on smiths (organization_id, end_user, position) where end_user is n
 create table price_overrides (
   -- In lower case.
   model text primary key,
+  position bigint generated always as identity,
   input numeric not null check (input >= 0),
   output numeric not null check (output >= 0),
   cache_read numeric check (cache_read >= 0),
@@ -106,7 +107,7 @@ create table meter_events (
   sequence bigint not null,
   created_at timestamptz not null,
   organization_id text collate "C" not null,
-  -- Ends in the sequence, so it needs no index.
+  -- Ends in the sequence, so it is unique with no index.
   id text not null,
   project_id text not null,
   smith_id text collate "C" not null,

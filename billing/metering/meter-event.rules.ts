@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { type Decimal, fromInteger } from '../../platform/decimal.js';
+import * as field from '../fields.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { keyConflict, notFound, type Refusal } from '../refusal.js';
+import type { Smith } from './smith.rules.js';
+
+const MAX_QUANTITY = fromInteger(10 ** 15);
+
+export const meterName = field
+  .text(100)
+  .regex(/^[a-z0-9._:-]{1,100}$/, 'must be 1 to 100 lower-case letters, digits or any of . _ : -');
+
+export const MeterEventRequest = z.strictObject({
+  smith_id: field.identifier.optional().describe('Required, unless the key is bound to a smith.'),
+  meter: meterName,
+  quantity: field
+    .positive(field.decimal(MAX_QUANTITY))
+    .describe('A number or a decimal string, exact to 12 places.'),
+  idempotency_key: field.idempotencyKey.nullish(),
+});
+export type MeterEventRequest = z.infer<typeof MeterEventRequest>;
+
+/** An event that a caller wants recorded. */
+export interface Reading {
+  smithId: string;
+  meter: string;
+  quantity: Decimal;
+  idempotencyKey: string | null;
+  /** Set if the caller can reach only the smiths of one project. */
+  withinProject: string | undefined;
+}
+
+export interface MeterEvent {
+  organizationId: string;
+  sequence: number;
+  id: string;
+  projectId: string;
+  smithId: string;
+  customerId: string | null;
+  meter: string;
+  quantity: Decimal;
+  idempotencyKey: string | null;
+  createdAt: Date;
+}
+
+export type Recorded = Answer<MeterEvent> | Refusal;
+
+/** An organization's log of events under its lock, with what the readings refer to. */
+export interface OpenLog {
+  sequence: number;
+  now: Date;
+  smiths: Map<string, Smith>;
+  byKey: Map<string, MeterEvent>;
+  added: MeterEvent[];
+  newId(sequence: number): string;
+}
+
+export function appendReading(log: OpenLog, reading: Reading): Recorded {
+  const { smithId, meter, quantity, idempotencyKey, withinProject } = reading;
+  const smith = log.smiths.get(smithId);
+  if (!smith || (withinProject !== undefined && smith.projectId !== withinProject))
+    return notFound('smith', smithId);
+
+  const first = idempotencyKey === null ? undefined : log.byKey.get(idempotencyKey);
+  if (first) {
+    const isSame = first.smithId === smithId && first.meter === meter && first.quantity === quantity;
+    return isSame ? { result: first, replayed: true } : keyConflict();
+  }
+
+  log.sequence += 1;
+  const event: MeterEvent = {
+    organizationId: smith.organizationId,
+    sequence: log.sequence,
+    id: log.newId(log.sequence),
+    projectId: smith.projectId,
+    smithId,
+    customerId: smith.customerId,
+    meter,
+    quantity,
+    idempotencyKey,
+    createdAt: log.now,
+  };
+  log.added.push(event);
+  if (idempotencyKey !== null) log.byKey.set(idempotencyKey, event);
+  return { result: event, replayed: false };
+}

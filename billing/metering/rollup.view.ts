@@ -1,0 +1,82 @@
+import { z } from 'zod';
+import { formatDecimal, toNumber } from '../../platform/decimal.js';
+import { FiguresView, viewFigures } from './figures.view.js';
+import { GROUPINGS, type MeterSum, type Owner, type UsageSum } from './rollup.rules.js';
+
+const OwnerView = z.object({
+  customer: z.string().nullable().describe("A customer's id, or `principal:<smith id>`."),
+  customer_name: z.string().nullable(),
+  external_ids: z.record(z.string(), z.string()).describe("The customer's, as they are today."),
+  smith: z.string().nullable(),
+  project: z.string().nullable(),
+});
+
+const UsageSumView = OwnerView.extend({
+  model: z.string().nullable(),
+  ...FiguresView.shape,
+  run_count: z.int(),
+}).meta({
+  id: 'UsageGroup',
+});
+
+const MeterSumView = OwnerView.extend({
+  meter: z.string(),
+  quantity: z.number(),
+  quantity_decimal: z.string(),
+  events: z.int(),
+}).meta({ id: 'MeterTotal' });
+
+export const RollupView = z
+  .object({
+    period: z.string(),
+    group_by: z.enum(GROUPINGS),
+    currency: z.string().describe('Of `charged_cents`.'),
+    groups: z.array(UsageSumView),
+    meters: z.array(MeterSumView),
+  })
+  .meta({ id: 'UsageRollup' });
+export type RollupView = z.infer<typeof RollupView>;
+
+const viewOwner = (owner: Owner): z.infer<typeof OwnerView> => ({
+  customer: owner.customer,
+  customer_name: owner.customerName,
+  external_ids: owner.externalIds ?? {},
+  smith: owner.smith,
+  project: owner.project,
+});
+
+export const viewUsageSum = (sum: UsageSum): z.infer<typeof UsageSumView> => ({
+  ...viewOwner(sum),
+  model: sum.model,
+  ...viewFigures(sum),
+  run_count: sum.runCount,
+});
+
+export const viewMeterSum = (sum: MeterSum): z.infer<typeof MeterSumView> => ({
+  ...viewOwner(sum),
+  meter: sum.meter,
+  quantity: toNumber(sum.quantity),
+  quantity_decimal: formatDecimal(sum.quantity),
+  events: sum.events,
+});
+
+/** As one table: the groups, then the meters, told apart by `type`. */
+export const ROLLUP_COLUMNS = [
+  ...new Set([
+    'period',
+    'type',
+    ...UsageSumView.keyof().options,
+    'currency',
+    ...MeterSumView.keyof().options,
+  ]),
+];
+
+export function* rollupRows({
+  period,
+  currency,
+  groups,
+  meters,
+}: RollupView): Generator<Record<string, unknown>> {
+  for (const group of groups) yield { period, type: 'usage', currency, ...group };
+  for (const meter of meters) yield { period, type: 'meter', ...meter };
+}

@@ -1,0 +1,56 @@
+// Reads only the rollups, so the cost of a month's figures does not grow with its events.
+import type { Queryable } from '../../platform/database/database.js';
+import { type Sql, sql } from '../../platform/database/sql.js';
+import { stampedWith, type UsageFilter } from './filter.store.js';
+import type { Period } from './period.rules.js';
+import type { Grouping, MeterSum, UsageSum } from './rollup.rules.js';
+
+type RollupFilter = UsageFilter & { period: Period };
+
+const KEYS: Record<Grouping, Sql> = {
+  customer: sql`coalesce(nullif(customer_id, ''), 'principal:' || nullif(smith_id, ''))`,
+  smith: sql`nullif(smith_id, '')`,
+  project: sql`project_id`,
+  model: sql`nullif(model, '')`,
+};
+
+const keyIf = (grouping: Grouping, key: Grouping): Sql => (grouping === key ? KEYS[key] : sql`null::text`);
+
+const withCustomers = (organizationId: string, sums: Sql): Sql => sql`
+  select sums.*, customers.name as customer_name, customers.external_ids from (${sums}) as sums
+  left join customers on customers.organization_id = ${organizationId} and customers.id = sums.customer`;
+
+export function sumUsage(db: Queryable, filter: RollupFilter, by: Grouping): Promise<UsageSum[]> {
+  const sums = sql`
+    select ${keyIf(by, 'customer')} as customer, ${keyIf(by, 'smith')} as smith,
+           ${keyIf(by, 'project')} as project, ${keyIf(by, 'model')} as model,
+           sum(input_tokens)::bigint as input_tokens, sum(output_tokens)::bigint as output_tokens,
+           sum(cache_read_tokens)::bigint as cache_read_tokens, sum(cache_write_tokens)::bigint as cache_write_tokens,
+           sum(cost_usd) as cost_usd, sum(charged) as charged,
+           sum(${by === 'model' ? sql`runs_served` : sql`runs_begun`})::bigint as run_count
+    from usage_rollups where ${stampedWith(filter)} and period = ${filter.period} group by 1, 2, 3, 4`;
+  return db.query(
+    sql`${withCustomers(filter.organizationId, sums)} order by customer, smith, project, model`,
+  );
+}
+
+/** Always by meter and customer, and by smith or project too if that is the grouping. */
+export function sumMeters(db: Queryable, filter: RollupFilter, by: Grouping): Promise<MeterSum[]> {
+  const sums = sql`
+    select ${KEYS.customer} as customer, ${keyIf(by, 'smith')} as smith, ${keyIf(by, 'project')} as project, meter,
+           sum(quantity) as quantity, sum(events)::bigint as events
+    from meter_rollups where ${stampedWith(filter)} and period = ${filter.period} group by 1, 2, 3, 4`;
+  return db.query(
+    sql`${withCustomers(filter.organizationId, sums)} order by customer, smith, project, meter`,
+  );
+}
+
+/** Which of the organization's two clocks have not yet reached `time`. */
+export const clocksBefore = (
+  db: Queryable,
+  organizationId: string,
+  time: Date,
+): Promise<{ wallet: boolean; meterLog: boolean }> =>
+  db.one(sql`
+    select wallets.changed_at < ${time} as wallet, coalesce(meter_logs.changed_at < ${time}, true) as meter_log
+    from wallets left join meter_logs using (organization_id) where organization_id = ${organizationId}`);
