@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { buffer } from 'node:stream/consumers';
 
 const MARGIN = 56;
 const FOOTER_HEIGHT = 20;
@@ -88,9 +89,7 @@ export class Sheet {
       this.write({ text: `Page ${page + 1} of ${count}`, style: 'muted', align: 'right' }, y);
     }
     this.pdf.end();
-    const chunks: Buffer[] = [];
-    for await (const chunk of this.pdf) chunks.push(Buffer.from(chunk));
-    return Buffer.concat(chunks);
+    return buffer(this.pdf);
   }
 
   private select({ x = 0, width, style = 'plain', align, link }: Cell): PDFKit.Mixins.TextOptions {
