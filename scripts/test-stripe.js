@@ -1,5 +1,6 @@
 // Runs the tests of our Stripe calls against a real test account, in place of the sandbox.
-import { exitOnError, run } from './checkout.js';
+import { exitOnError, progress, run } from './checkout.js';
+import { setUp } from './setup.js';
 
 await exitOnError(async () => {
   const key = process.env.STRIPE_TEST_SECRET_KEY;
@@ -17,9 +18,10 @@ await exitOnError(async () => {
   }
   // Under a name of its own, so that a plain `npm test` never reaches Stripe, whatever the shell has exported.
   process.env.TEST_REAL_STRIPE_KEY = key;
+  progress(`Testing against ${process.env.STRIPE_API_BASE || 'Stripe'}`);
   const withoutLocalServers = ['--globalSetup=', '--globalTeardown='];
-  await run('Checking the set-up', process.execPath, ['scripts/setup.js']);
-  await run('Testing against Stripe', 'npm', [
+  await setUp();
+  await run('The test run', 'npm', [
     'run',
     '--silent',
     'jest',

@@ -1,4 +1,6 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { readConfig } from '../../platform/config.js';
 import { sql } from '../../platform/database/sql.js';
 import { createDatabase } from '../support/services.js';
@@ -95,4 +97,15 @@ test('api answers the requests that it has taken before it stops', async () => {
   await eventually(() => expect(fetch(`${api.url}/healthz`)).rejects.toThrow());
   await stack.stripe.faults();
   expect([(await slow).status, await ended]).toEqual([201, 0]);
+});
+
+test.each([
+  ['', 'needs the secret key of a Stripe test account'],
+  ['sk_live_1', 'never take a live key'],
+  ['rk_live_sk_test_1', 'never take a live key'],
+])('npm run test:stripe refuses the key "%s"', (key, saying) => {
+  const script = fileURLToPath(new URL('../../scripts/test-stripe.js', import.meta.url));
+  const env = { STRIPE_TEST_SECRET_KEY: key, STRIPE_API_BASE: stack.stripe.sandbox.url };
+  const { status, stderr } = spawnSync(process.execPath, [script], { env, encoding: 'utf8' });
+  expect({ code: status, output: stderr }).toEqual(refusal(saying));
 });

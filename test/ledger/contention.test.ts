@@ -66,6 +66,21 @@ describe('through two API processes', () => {
   });
 });
 
+test('a debit that breaks its transaction fails alone', async () => {
+  // In the second process, whose log may have this one failure.
+  const acme = (await stack.organization({ balance: 100 })).via(second.url);
+  await stack.billing.db.query(sql`alter table entries add check (description <> 'poison') not valid`);
+  const debits = times(9, (n) => ({
+    organization_id: acme.id,
+    idempotency_key: `${n}`,
+    amount_cents: 1,
+    description: n === 3 ? 'poison' : 'fine',
+  }));
+  const { results } = await acme.ok('POST', '/v1/debits/batch', { debits });
+  expect(results[3].body).toMatchObject({ status: 500, detail: expect.not.stringContaining('entries') });
+  expect((await acme.ledger('debit')).map((entry) => entry.idempotency_key)).toEqual([...'01245678']);
+});
+
 test('an API that is killed under load loses no debit that it acknowledged, and retries repeat none', async () => {
   const doomed = await stack.spawn('api');
   const acme = await stack.organization({ balance: 1e6 });

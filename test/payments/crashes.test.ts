@@ -1,5 +1,5 @@
+import { deleteHint, leaseHints } from '../../billing/outbox/outbox.store.js';
 import { useStack } from '../support/stack.js';
-import { eventually } from '../support/wait.js';
 
 const stack = useStack({ worker: false });
 
@@ -38,6 +38,17 @@ const BOUNDARIES = {
     ends: FAILED,
   },
 };
+
+test('a hint that is renewed while the relay is delivering it stays in the outbox', async () => {
+  const { db } = stack.billing;
+  const acme = await stack.organization();
+  const leased = async () => (await leaseHints(db, 100)).filter((hint) => hint.subjectId === acme.id);
+  for (let change = 0; change < 2; change++) await acme.ok('DELETE', 'autoreload');
+  const [delivered, ...others] = await leased();
+  await acme.ok('DELETE', 'autoreload');
+  await deleteHint(db, delivered);
+  expect([others, await leased()]).toMatchObject([[], [{ workflow: 'wallet' }]]);
+});
 
 // One worker is stopped at every boundary, each in a wallet of its own, and then killed: Temporal takes seconds to notice.
 describe('a payment is made exactly once, with no webhook, when its worker is killed', () => {
@@ -92,5 +103,5 @@ test('the sweep finishes a payment whose workflow was terminated', async () => {
 
   stack.clock.advance(60_000);
   await stack.sweep();
-  await eventually(async () => expect(await acme.balance()).toBe(4000));
+  await acme.untilBalance(4000);
 });

@@ -119,6 +119,23 @@ describe('a reload', () => {
   });
 });
 
+test.each([
+  ['succeeded', 200, 2000],
+  ['failed', 402, 0],
+])(
+  'a reload that the bank is still processing is pending until it has %s',
+  async (outcome, status, balance) => {
+    const acme = await stack.payer({ behaves: 'pm_card_sandboxProcessing' });
+    await withPatience({ chargeMs: 100 }, async () =>
+      expect((await reload(acme, 2000, 'k')).status).toBe(202),
+    );
+    await stack.settled();
+    const [{ payment_intent_id }] = await acme.untilPayments('pending');
+    await stack.stripe.control(`payment-intents/${payment_intent_id}/settle`, { outcome });
+    expect([(await reload(acme, 2000, 'k')).status, await acme.balance()]).toEqual([status, balance]);
+  },
+);
+
 describe('a reload is charged once', () => {
   test('when its reply is lost and it is sent twice more, and its key takes no other amount', async () => {
     const acme = await stack.payer();
@@ -194,7 +211,7 @@ describe('a reload that cannot be made is never charged later', () => {
     const acme = await stack.payer({ balance: 10 });
     await stack.stripe.faults({ path: '.', effect: 'error', status: 503, times: -1 });
     const refused = reload(acme, 2000, 'k');
-    await acme.untilPayments('pending');
+    await eventually(async () => expect(await acme.payments()).toHaveLength(1));
     stack.clock.advance(5000);
     expect((await acme.debit(10)).status).toBe(201);
     expect((await refused).body).toMatchObject({ status: 502, code: 'stripe_unavailable' });

@@ -1,11 +1,16 @@
 // Run by `npm run record-histories`. A history that exists is kept, because replaying old ones is the point.
 import { hostname } from 'node:os';
 import { historyToJSON } from '@temporalio/common/proto-utils';
+import { Mailbox } from '../notices/mailbox.js';
 import { useTimeSkipping } from '../support/time-skipping-stack.js';
 import { recordedNames, writeRecording } from './histories.js';
 import { SCENARIOS } from './scenarios.js';
 
-const stack = useTimeSkipping();
+const mailbox = new Mailbox();
+const env = { SMTP_URL: '', MAIL_FROM: 'billing@seller.test' };
+beforeAll(() => mailbox.start().then(() => (env.SMTP_URL = mailbox.url)));
+afterAll(() => mailbox.stop());
+const stack = useTimeSkipping({ env });
 
 /** Leaves out what tells of the recording machine. Replay reads none of it. */
 function anonymous(key: string, value) {

@@ -10,6 +10,11 @@ export type Scenario = (stack: TimeSkippingStack) => Promise<string | { workflow
 const RELOAD = { threshold_cents: 500, amount_cents: 2000 };
 const ASYNC = { headers: { prefer: 'respond-async' } };
 
+async function untilEnded(stack: TimeSkippingStack, workflowId: string) {
+  await eventually(() => stack.temporal.workflow.getHandle(workflowId).result());
+  return workflowId;
+}
+
 async function firstPayment(stack: TimeSkippingStack, behaves: string, durationMs: number) {
   const acme = await stack.payer({ behaves });
   await acme.enableAutoreload(RELOAD);
@@ -59,8 +64,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     const [child] = events!.flatMap(
       (event) => event.startChildWorkflowExecutionInitiatedEventAttributes ?? [],
     );
-    await stack.temporal.workflow.getHandle(child.workflowId!).result();
-    return child.workflowId!;
+    return untilEnded(stack, child.workflowId!);
   },
 
   async 'webhooks-retried'(stack) {
@@ -74,11 +78,15 @@ export const SCENARIOS: Record<string, Scenario> = {
     return `webhooks/${receiver.id}`;
   },
 
+  async 'mail-sent'(stack) {
+    const acme = await stack.organization({ email: 'pay@acme.test', balance: 1100 });
+    await acme.debit(200);
+    return untilEnded(stack, `mail/${acme.id}`);
+  },
+
   async 'stripe-event'(stack) {
     await stack.payer();
     const { id } = await eventually(() => stack.billing.db.one(sql`select id from stripe_events limit 1`));
-    await stack.settled();
-    await stack.temporal.workflow.getHandle(`stripeEvent/${id}`).result();
-    return `stripeEvent/${id}`;
+    return untilEnded(stack, `stripeEvent/${id}`);
   },
 };

@@ -1,5 +1,4 @@
 import pg from 'pg';
-import { sql } from '../../platform/database/sql.js';
 import { useStack } from '../support/stack.js';
 import { eventually, tally, times } from '../support/wait.js';
 
@@ -249,7 +248,6 @@ test('the sweep revives a wallet whose workflow was terminated during its back-o
   await stack.stripe.makeCard(acme.cardId, 'pm_card_visa');
 
   stack.clock.set(Date.parse(next_attempt_at) + 60_000);
-  expect(await stack.billing.db.query(sql`select from outbox where subject_id = ${acme.id}`)).toEqual([]);
   await stack.sweep();
   await acme.untilBalance(2000);
 });

@@ -1,0 +1,62 @@
+// The tests in this folder run against the sandbox in `npm test`, and against a real test account in
+// `npm run test:stripe`. So they use only what Stripe itself has: its test cards, and none of the sandbox's controls.
+import { connectStripe, type StripeAccount } from '../../billing/stripe/account.js';
+import { createCustomer } from '../../billing/stripe/customers.js';
+import { fromInteger } from '../../platform/decimal.js';
+import { newId } from '../../platform/ids.js';
+import { type Sandbox, startSandbox } from '../../sandbox/server.js';
+
+/** An account that sees only this run's objects as its own. The customers are deleted at the end. */
+export function useStripeAccount() {
+  const { TEST_REAL_STRIPE_KEY: realKey, STRIPE_API_BASE: otherAddress } = process.env;
+  const customers: string[] = [];
+  let sandbox: Sandbox | undefined;
+
+  const stripe = {
+    account: undefined as unknown as StripeAccount,
+    apiBase: otherAddress || undefined,
+
+    async customer(organization: object = {}) {
+      const defaults = { id: newId('org'), name: 'Cistern test', email: null, address: null };
+      customers.push(await createCustomer(stripe.account, { ...defaults, ...organization }));
+      return customers.at(-1)!;
+    },
+
+    /** Attached without a SetupIntent, which some test cards would challenge. */
+    attach: async (customer: string, card: string) =>
+      (await stripe.account.sdk.v1.paymentMethods.attach(card, { customer })).id,
+
+    /** As much of a payment of €20 as Stripe is told, by a new customer with that test card. */
+    async payment(card: string, fields: object = {}) {
+      const stripeCustomerId = await stripe.customer();
+      return {
+        id: newId('pay'),
+        organizationId: newId('org'),
+        kind: 'autoreload',
+        currency: 'eur',
+        amount: fromInteger(2000),
+        bonus: 0n,
+        tax: 0n,
+        stripeCustomerId,
+        cardId: await stripe.attach(stripeCustomerId, card),
+        ...fields,
+      };
+    },
+  };
+
+  beforeAll(async () => {
+    sandbox = realKey ? undefined : await startSandbox();
+    const live = sandbox?.account ?? {
+      secretKey: realKey!,
+      publishableKey: '',
+      webhookSecret: newId('whsec'),
+    };
+    stripe.apiBase = sandbox?.url ?? stripe.apiBase;
+    stripe.account = connectStripe({ live, apiBase: stripe.apiBase }, newId('test')).account();
+  });
+  afterAll(async () => {
+    for (const id of new Set(customers)) await stripe.account.sdk.v1.customers.del(id).catch(() => undefined);
+    await sandbox?.close();
+  });
+  return stripe;
+}

@@ -1,0 +1,251 @@
+import { isHardDecline, needsAuthentication } from '../../billing/payments/decline.rules.js';
+import { connectStripe } from '../../billing/stripe/account.js';
+import {
+  createSetup,
+  detachCard,
+  readCard,
+  readSetup,
+  verifyCard,
+  wasSetUp,
+} from '../../billing/stripe/cards.js';
+import { readCustomer, readExistingCustomer, setStripeDefault } from '../../billing/stripe/customers.js';
+import { listNotices, verifyWebhook } from '../../billing/stripe/events.js';
+import {
+  cancelIntent,
+  confirmIntent,
+  createIntent,
+  listOurIntents,
+  readIntent,
+  readIntentWithSecret,
+} from '../../billing/stripe/intents.js';
+import { fromInteger } from '../../platform/decimal.js';
+import { newId } from '../../platform/ids.js';
+import { eventually } from '../support/wait.js';
+import { useStripeAccount } from './account.js';
+
+const stripe = useStripeAccount();
+
+async function charge(card: string, fields?: object) {
+  const payment = await stripe.payment(card, fields);
+  const { id } = await createIntent(stripe.account, payment);
+  return { payment, intent: await confirmIntent(stripe.account, payment.id, id) };
+}
+
+describe('a customer', () => {
+  test('is created once, with an address whose empty parts are left out', async () => {
+    const organization = {
+      id: newId('org'),
+      name: 'Zoë & Sons',
+      address: { country: 'DE', city: 'Köln', line2: null },
+    };
+    const id = await stripe.customer(organization);
+    expect(await stripe.customer(organization)).toBe(id);
+    expect(await readCustomer(stripe.account, id)).toMatchObject({
+      address: organization.address,
+      taxId: null,
+      defaultCardId: null,
+    });
+  });
+
+  test('is adopted with its tax id and its cards, the newest being the default until one is chosen', async () => {
+    const id = await stripe.customer();
+    await stripe.account.sdk.v1.customers.createTaxId(id, { type: 'eu_vat', value: 'DE123456789' });
+    const [older, newer] = [
+      await stripe.attach(id, 'pm_card_visa'),
+      await stripe.attach(id, 'pm_card_mastercard'),
+    ];
+    expect(await readExistingCustomer(stripe.account, id)).toMatchObject({
+      taxId: 'DE123456789',
+      cards: [
+        { id: newer, brand: 'mastercard' },
+        { id: older, last4: '4242' },
+      ],
+      defaultCardId: newer,
+    });
+    await setStripeDefault(stripe.account, id, older);
+    expect((await readExistingCustomer(stripe.account, id))!.defaultCardId).toBe(older);
+  });
+
+  test('that is deleted or unknown is absent, and has no intents', async () => {
+    const id = await stripe.customer();
+    await stripe.account.sdk.v1.customers.del(id);
+    for (const absent of [id, 'cus_none']) {
+      expect(await readCustomer(stripe.account, absent)).toBeUndefined();
+      expect(await listOurIntents(stripe.account, absent)).toEqual([]);
+    }
+  });
+});
+
+describe('a card', () => {
+  test('that is verified is attached and counts as set up, once per key', async () => {
+    const [customerId, key] = [await stripe.customer(), newId('key')];
+    const setup = await verifyCard(stripe.account, customerId, 'pm_card_visa', key);
+    expect(setup).toMatchObject({ status: 'succeeded', customerId, error: null });
+    expect(await verifyCard(stripe.account, customerId, 'pm_card_visa', key)).toEqual(setup);
+    expect(await readCard(stripe.account, setup.cardId)).toMatchObject({
+      customerId,
+      brand: 'visa',
+      last4: '4242',
+    });
+    expect(await wasSetUp(stripe.account, customerId, setup.cardId)).toBe(true);
+  });
+
+  test('that is only attached is not set up, and has the fingerprint of its number', async () => {
+    const customerId = await stripe.customer();
+    const read = async (card: string) =>
+      (await readCard(stripe.account, await stripe.attach(customerId, card)))!;
+    const [first, again, other] = [
+      await read('pm_card_visa'),
+      await read('pm_card_visa'),
+      await read('pm_card_amex'),
+    ];
+    expect([again.id === first.id, again.fingerprint, other.fingerprint === first.fingerprint]).toEqual([
+      false,
+      first.fingerprint,
+      false,
+    ]);
+    expect(await wasSetUp(stripe.account, customerId, first.id)).toBe(false);
+  });
+
+  test('that is challenged waits, and one that is declined or unknown is a rejection', async () => {
+    const customerId = await stripe.customer();
+    const verify = (card: string) => verifyCard(stripe.account, customerId, card, newId('key'));
+    expect(await verify('pm_card_authenticationRequired')).toMatchObject({
+      status: 'requires_action',
+      cardId: expect.stringMatching(/^pm_/),
+    });
+    expect(await verify('pm_card_visa_chargeDeclinedInsufficientFunds')).toMatchObject({
+      kind: 'card',
+      reason: { code: 'card_declined', decline_code: 'insufficient_funds' },
+    });
+    expect(await verify('pm_none')).toMatchObject({ kind: 'invalid' });
+    expect(await readCard(stripe.account, 'pm_none')).toBeUndefined();
+  });
+
+  test("can be set up in the payer's browser", async () => {
+    const setup = await createSetup(stripe.account, await stripe.customer(), newId('key'));
+    expect(setup).toMatchObject({
+      status: 'requires_payment_method',
+      clientSecret: expect.stringContaining(setup.id),
+    });
+    await stripe.account.sdk.v1.setupIntents.confirm(setup.id, { payment_method: 'pm_card_visa' });
+    expect(await readSetup(stripe.account, setup.id)).toMatchObject({
+      status: 'succeeded',
+      cardId: expect.any(String),
+    });
+  });
+
+  test("can be detached twice, and is then nobody's default", async () => {
+    const customerId = await stripe.customer();
+    const cardId = await stripe.attach(customerId, 'pm_card_visa');
+    await setStripeDefault(stripe.account, customerId, cardId);
+    for (let attempt = 0; attempt < 2; attempt++) await detachCard(stripe.account, cardId);
+    expect((await readCard(stripe.account, cardId))!.customerId).toBeNull();
+    expect((await readCustomer(stripe.account, customerId))!.defaultCardId).toBeNull();
+  });
+});
+
+describe('a PaymentIntent', () => {
+  test('moves no money until it is confirmed, and each step can be repeated', async () => {
+    const payment = await stripe.payment('pm_card_visa', { bonus: fromInteger(101) / 2n });
+    const created = await createIntent(stripe.account, payment);
+    expect(created).toMatchObject({ status: 'requires_confirmation', total: payment.amount, received: 0n });
+    expect(await createIntent(stripe.account, payment)).toEqual(created);
+
+    const paid = await confirmIntent(stripe.account, payment.id, created.id);
+    const { organizationId, kind, amount, bonus } = payment;
+    expect(paid).toMatchObject({
+      status: 'succeeded',
+      received: amount,
+      card: { id: payment.cardId, last4: '4242' },
+      origin: { paymentId: payment.id, organizationId, kind, amount, bonus },
+    });
+    expect(await confirmIntent(stripe.account, payment.id, created.id)).toEqual(paid);
+    // As after Stripe has forgotten the key.
+    expect(await confirmIntent(stripe.account, newId('pay'), created.id)).toEqual(paid);
+    expect(await cancelIntent(stripe.account, created.id)).toEqual(paid);
+  });
+
+  test('that is declined keeps the error and the card, and can be canceled twice', async () => {
+    const { payment, intent } = await charge('pm_card_chargeCustomerFail');
+    expect(intent).toMatchObject({
+      status: 'requires_payment_method',
+      received: 0n,
+      card: { id: payment.cardId },
+      error: { code: 'card_declined' },
+    });
+    expect([isHardDecline(intent.error), needsAuthentication(intent.error)]).toEqual([false, false]);
+    for (let attempt = 0; attempt < 2; attempt++)
+      expect((await cancelIntent(stripe.account, intent.id)).status).toBe('canceled');
+  });
+
+  test('that needs 3-D Secure looks like a decline, and asks for the challenge when confirmed on session', async () => {
+    const { payment, intent } = await charge('pm_card_authenticationRequired');
+    expect([intent.status, needsAuthentication(intent.error)]).toEqual(['requires_payment_method', true]);
+    expect((await readIntentWithSecret(stripe.account, intent.id)).clientSecret).toContain(
+      `${intent.id}_secret_`,
+    );
+
+    await stripe.account.sdk.v1.paymentIntents.confirm(intent.id, { payment_method: payment.cardId });
+    expect(await readIntent(stripe.account, intent.id)).toMatchObject({
+      status: 'requires_action',
+      error: null,
+    });
+    expect((await cancelIntent(stripe.account, intent.id)).status).toBe('canceled');
+  });
+
+  test('in yen counts whole yen', async () => {
+    expect((await charge('pm_card_visa', { currency: 'jpy' })).intent).toMatchObject({
+      currency: 'jpy',
+      received: fromInteger(2000),
+    });
+  });
+
+  test('that is too small, or for a detached card, is rejected as invalid', async () => {
+    const tooSmall = await stripe.payment('pm_card_visa', { amount: fromInteger(1) });
+    expect(await createIntent(stripe.account, tooSmall)).toMatchObject({
+      kind: 'invalid',
+      reason: { code: 'amount_too_small' },
+    });
+    const payment = await stripe.payment('pm_card_visa');
+    await detachCard(stripe.account, payment.cardId);
+    expect(await createIntent(stripe.account, payment)).toMatchObject({ kind: 'invalid' });
+  });
+
+  test("is listed at once, apart from the operator's others", async () => {
+    const { payment, intent } = await charge('pm_card_visa');
+    await createIntent({ ...stripe.account, installationId: 'another' }, { ...payment, id: newId('pay') });
+    expect(await listOurIntents(stripe.account, payment.stripeCustomerId)).toEqual([intent]);
+  });
+});
+
+test("an event gives the same notice from Stripe's list as from a signed webhook", async () => {
+  const { payment, intent } = await charge('pm_card_visa');
+  const notice = await eventually(async () => {
+    for await (const each of listNotices(stripe.account, intent.createdAt))
+      if (each.objectId === intent.id) return each;
+    throw new Error('The event is not listed yet');
+  });
+  expect(notice).toMatchObject({
+    type: 'payment_intent.succeeded',
+    customerId: payment.stripeCustomerId,
+    origin: { paymentId: payment.id },
+  });
+
+  const { sdk, keys } = stripe.account;
+  const payload = JSON.stringify(await sdk.v1.events.retrieve(notice.id));
+  const signature = sdk.webhooks.generateTestHeaderString({ payload, secret: keys.webhookSecret });
+  expect(verifyWebhook(stripe.account, Buffer.from(payload), signature)).toEqual({ notice });
+});
+
+test('a wrong key is an outage, not a decline, and its message holds no key', async () => {
+  const live = { ...stripe.account.keys, secretKey: 'sk_test_wrong' };
+  const error = await readIntent(
+    connectStripe({ live, apiBase: stripe.apiBase }, 'test').account(),
+    'pi_none',
+  ).catch((thrown) => thrown);
+  expect(error).toMatchObject({
+    code: 'stripe_unavailable',
+    message: expect.not.stringContaining('sk_test'),
+  });
+});
