@@ -129,7 +129,8 @@ describe('a key that is missing, unknown or without the scope is refused, and ch
       : [];
     await expectNoChangeBy(async () => {
       for (const client of strangers) expect((await send(client, route, { id })).status).toBe(401);
-      for (const client of unfit) expect((await send(client, route, { id })).status).toBe(403);
+      for (const client of unfit.filter(Boolean))
+        expect((await send(client, route, { id })).status).toBe(403);
     });
   });
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
+import { sql } from '../../platform/database/sql.js';
+import { withConnection } from '../support/connections.js';
 import { databaseNameOf } from '../support/services.js';
 import { useStack } from '../support/stack.js';
 import { eventually, tally, times } from '../support/wait.js';
@@ -12,12 +13,6 @@ beforeAll(async () => (second = await stack.spawn('api')));
 /** Every other request goes through the second process. */
 const alternating = (acme, index: number) => (index % 2 ? acme : acme.via(second.url));
 const statusesOf = (answers) => tally(answers.map(({ status }) => status));
-
-async function withConnection(url: string, work: (client: pg.Client) => Promise<unknown>) {
-  const client = new pg.Client(url);
-  await client.connect();
-  await work(client).finally(() => client.end());
-}
 
 describe('through two API processes', () => {
   test('fifty debits of 10 at once take 100 and no more', async () => {

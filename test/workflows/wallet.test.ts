@@ -1,4 +1,4 @@
-import pg from 'pg';
+import { whileLocked } from '../support/connections.js';
 import { useStack } from '../support/stack.js';
 import { eventually, tally, times } from '../support/wait.js';
 
@@ -24,15 +24,6 @@ const untilRejected = (organization, count: number) =>
     expect(events).toHaveLength(count);
     return events;
   });
-
-/** Nothing can be posted to the wallet until `work` ends. */
-async function whileLocked(id: string, work: () => Promise<unknown>) {
-  const client = new pg.Client(stack.config.databaseUrl);
-  await client.connect();
-  await client.query('begin');
-  await client.query('select from wallets where organization_id = $1 for update', [id]);
-  await work().finally(() => client.end());
-}
 
 describe('the debit signal', () => {
   test('posts usage that has happened, past the gates and below zero', async () => {
@@ -214,7 +205,7 @@ describe('no acknowledged debit is lost', () => {
   test('to a continue-as-new while nothing can be posted and the buffer is too large to carry', async () => {
     const acme = await stack.organization();
     let sent = 0;
-    await whileLocked(acme.id, async () => {
+    await whileLocked(stack, [acme.id], async () => {
       sent = await signalIntoNextRun(acme.id, { description: 'x'.repeat(500) });
       expect(await acme.balance()).toBe(0);
     });
@@ -228,7 +219,7 @@ describe('no acknowledged debit is lost', () => {
 
   test('when an operator cancels the workflow', async () => {
     const acme = await stack.organization();
-    await whileLocked(acme.id, async () => {
+    await whileLocked(stack, [acme.id], async () => {
       for (const key of ['a', 'b', 'c']) await signal(acme.id, { amount_cents: 1, idempotency_key: key });
       await walletOf(acme.id).cancel();
       await eventually(async () =>
