@@ -7,8 +7,8 @@ import type { Smith } from './smith.rules.js';
 
 const MAX_QUANTITY = fromInteger(10 ** 15);
 
-export const meterName = field
-  .text(100)
+export const meterName = z
+  .string()
   .regex(/^[a-z0-9._:-]{1,100}$/, 'must be 1 to 100 lower-case letters, digits or any of . _ : -');
 
 export const MeterEventRequest = z.strictObject({
