@@ -2,9 +2,14 @@ import { cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { withLifetime } from '../cli/lifetime.js';
 import { debits } from './debits.js';
+import { meterEvents, meterRollups } from './metering.js';
 import { type Rig, startRig } from './rig.js';
 
-const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = { debits };
+const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = {
+  debits,
+  events: meterEvents,
+  rollups: meterRollups,
+};
 
 const { only, rounds, seconds } = new Command('npm run bench --')
   .addOption(new Option('--only <section...>').choices(Object.keys(SECTIONS)).default(Object.keys(SECTIONS)))
