@@ -1,7 +1,7 @@
 import { formatMoney } from '../billing/accounts/currency.rules.js';
 import type { Billing } from '../billing/billing.js';
 import { handleStripeEvent } from '../billing/inbox/handle-event.js';
-import type { Payment } from '../billing/payments/payment.rules.js';
+import { isPayerDriven, type Payment } from '../billing/payments/payment.rules.js';
 import { type Action, deadlineOf, nextStep, type Step } from '../billing/payments/steps.rules.js';
 import { takeStep } from '../billing/payments/take-step.js';
 import type { Subject } from '../workflows/contract.js';
@@ -22,6 +22,7 @@ export interface PaymentActivities {
   readPayment: StepActivity;
   createIntent: StepActivity;
   confirmIntent: StepActivity;
+  captureIntent: StepActivity;
   checkIntent: StepActivity;
   remindPayer: StepActivity;
   cancelIntent: StepActivity;
@@ -36,22 +37,28 @@ const UNKNOWN: PaymentProgress = {
 };
 
 function explain(payment: Payment): string {
-  const { kind, status, currency, error, paymentIntentId } = payment;
+  const { kind, status, currency, error, stripeId } = payment;
   const lines = [
     `**${kind}** of ${formatMoney(payment.amount, currency)} for \`wallet/${payment.organizationId}\`, which had ${formatMoney(payment.availableBefore, currency)} available: **${status}**.`,
     error && `Last error: \`${error.decline_code ?? error.code}\`.`,
     status === 'requires_action' &&
       `It is canceled at ${deadlineOf(payment)?.at.toISOString() ?? ''} unless the card holder authenticates.`,
-    paymentIntentId && `At Stripe: \`${paymentIntentId}\`.`,
+    stripeId && `At Stripe: \`${stripeId}\`.`,
   ];
   return lines.filter(Boolean).join('\n\n');
 }
 
+function waitingFor(payment: Payment): string {
+  if (payment.status === 'requires_action') return 'Wait for 3-D Secure';
+  if (payment.expiresAt) return 'Wait for the hold to be captured or voided';
+  return isPayerDriven(payment) || payment.kind === 'invoice'
+    ? 'Wait for the payer'
+    : 'Wait for the outcome at Stripe';
+}
+
 function progressOf(payment: Payment, now: Date): PaymentProgress {
   const step = nextStep(payment, now);
-  const summary =
-    payment.status === 'requires_action' ? 'Wait for 3-D Secure' : 'Wait for the outcome at Stripe';
-  const wait = step.action === 'wait' ? waitUntil(step.until, now, summary) : null;
+  const wait = step.action === 'wait' ? waitUntil(step.until, now, waitingFor(payment)) : null;
   return { status: payment.status, next: step.action, wait, details: explain(payment) };
 }
 
@@ -66,6 +73,7 @@ export function paymentActivities(billing: Billing): PaymentActivities {
     readPayment: step(),
     createIntent: step('create'),
     confirmIntent: step('confirm'),
+    captureIntent: step('capture'),
     checkIntent: step('check'),
     remindPayer: step('remind'),
     cancelIntent: step('cancel'),

@@ -4,6 +4,8 @@ import type { Billing } from '../billing/billing.js';
 import { identifier } from '../billing/fields.js';
 import { availableIn, type Wallet } from '../billing/ledger/wallet.rules.js';
 import { type AutoreloadView, viewAutoreload } from '../billing/payments/autoreload.view.js';
+import { viewCollection } from '../billing/payments/collection.view.js';
+import { unbilledIn } from '../billing/payments/postpaid.rules.js';
 import { reviewWallet } from '../billing/payments/review-wallet.js';
 import { postSignalledDebits } from '../billing/wallet/post-signalled-debits.js';
 import type { DebitSignal, RejectedSignal } from '../billing/wallet/signal.rules.js';
@@ -12,7 +14,7 @@ import { type Wait, waitUntil } from './wait.js';
 
 export interface WalletReview {
   reviewed_at: string;
-  state: AutoreloadView['status'];
+  state: string;
   available_cents_decimal: string;
   payment: { id: string; status: string } | null;
   wait: Wait | null;
@@ -26,7 +28,7 @@ export interface WalletActivities {
   postDebits(organizationId: string, debits: DebitSignal[]): Promise<RejectedSignal[]>;
 }
 
-function explain(wallet: Wallet, reload: AutoreloadView): string {
+function explainReload(wallet: Wallet, reload: AutoreloadView): string {
   const charge = `\`payment/${reload.payment_id ?? ''}\``;
   const nextAt = reload.next_attempt_at ?? '';
   switch (reload.status) {
@@ -49,19 +51,63 @@ function explain(wallet: Wallet, reload: AutoreloadView): string {
   }
 }
 
-function summarize(wallet: Wallet, now: Date): WalletReview {
+interface Standing {
+  state: string;
+  why: string;
+  /** What the workflow's timer is for. */
+  timer: string;
+}
+
+function standingOfPostpaid(wallet: Wallet, now: Date): Standing {
+  const {
+    status,
+    paused_reason: reason,
+    payment_id: paymentId,
+    next_attempt_at: nextAt,
+  } = viewCollection(wallet, now);
+  const why = {
+    active: `It is collected when it reaches ${formatMoney(wallet.context.postpaid.threshold, wallet.currency)}, or at the month's end.`,
+    charging: `It is being collected: \`payment/${paymentId ?? ''}\`.`,
+    requires_action: `The bank wants the card holder to authenticate \`payment/${paymentId ?? ''}\`.`,
+    retrying: `The last collection failed. The next attempt is at ${nextAt ?? ''}.`,
+    paused: `Collection is paused: \`${reason ?? ''}\`.`,
+  }[status];
+  return {
+    state: wallet.isSuspended ? 'suspended' : status,
+    why: `${wallet.isSuspended ? '**Suspended.** ' : ''}The debt is ${formatMoney(unbilledIn(wallet), wallet.currency)}. ${why}`,
+    timer: status === 'retrying' ? 'Until the next attempt to collect' : "Until the month's end",
+  };
+}
+
+function standingOf(wallet: Wallet, now: Date): Standing {
+  if (wallet.billingMode === 'postpaid') return standingOfPostpaid(wallet, now);
+  if (wallet.billingMode === 'enterprise') {
+    const [unbilled, invoiced] = [unbilledIn(wallet), wallet.invoicedDebt].map((debt) =>
+      formatMoney(debt, wallet.currency),
+    );
+    return {
+      state: 'accruing',
+      why: `${unbilled ?? ''} goes on the next invoice, and ${invoiced ?? ''} is on unpaid ones.`,
+      timer: "Until the month's end",
+    };
+  }
   const reload = viewAutoreload(wallet, now);
+  const timer =
+    reload.status === 'capped' ? 'Until the daily cap has room' : 'Until the next attempt to charge';
+  return { state: reload.status, why: explainReload(wallet, reload), timer };
+}
+
+function summarize(wallet: Wallet, now: Date): WalletReview {
+  const { state, why, timer } = standingOf(wallet, now);
   const { openCharge } = wallet.context;
   const available = availableIn(wallet);
-  const summary =
-    reload.status === 'capped' ? 'Until the daily cap has room' : 'Until the next attempt to charge';
   return {
     reviewed_at: now.toISOString(),
-    state: reload.status,
+    state,
     available_cents_decimal: formatDecimal(available),
     payment: openCharge && { id: openCharge.id, status: openCharge.status },
-    wait: wallet.dueAt && wallet.dueAt > now ? waitUntil(wallet.dueAt, now, summary) : null,
-    details: `${explain(wallet, reload)}\n\n${formatMoney(available, wallet.currency)} was available at ${now.toISOString()}.`,
+    wait: wallet.dueAt && wallet.dueAt > now ? waitUntil(wallet.dueAt, now, timer) : null,
+    details: `${why}\n\n${formatMoney(available, wallet.currency)} was available at ${now.toISOString()}.`,
   };
 }
 

@@ -10,18 +10,22 @@ import { pages } from './pages/pages.js';
 import { toProblem } from './problems.js';
 import { sendJson, sendProblem } from './reply.js';
 import type { Route } from './route.js';
+import { approvalRoutes } from './routes/approvals.js';
 import { cardRoutes } from './routes/cards.js';
 import { consoleRoutes } from './routes/console.js';
 import { debitRoutes } from './routes/debits.js';
 import { eventRoutes } from './routes/events.js';
-import { invoiceRoutes } from './routes/invoices.js';
+import { holdRoutes } from './routes/holds.js';
+import { invoiceRoutes, signedInvoicePdf } from './routes/invoices.js';
 import { keyRoutes } from './routes/keys.js';
 import { ledgerRoutes } from './routes/ledger.js';
+import { limitRoutes } from './routes/limits.js';
 import { meteringRoutes } from './routes/metering.js';
 import { organizationRoutes } from './routes/organizations.js';
 import { paymentRoutes } from './routes/payments.js';
 import { priceRoutes } from './routes/prices.js';
 import { providerRoutes } from './routes/providers.js';
+import { purchaseRoutes } from './routes/purchases.js';
 import { settingsRoutes } from './routes/settings.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { readBody, serveRoute, type Services } from './serve-route.js';
@@ -29,9 +33,12 @@ import { readBody, serveRoute, type Services } from './serve-route.js';
 /** Express tries routes in order, so the busiest come first. */
 export const ROUTES: Record<string, Route[]> = {
   Debits: debitRoutes,
+  'Holds and runs': holdRoutes,
   Wallet: ledgerRoutes,
+  Limits: limitRoutes,
+  Approvals: approvalRoutes,
   Cards: cardRoutes,
-  Payments: paymentRoutes,
+  Payments: [...purchaseRoutes, ...paymentRoutes],
   Invoices: invoiceRoutes,
   Prices: priceRoutes,
   Metering: meteringRoutes,
@@ -64,6 +71,7 @@ export function createApp(billing: Billing, workflows: Workflows, adminKey: stri
     await receiveWebhook(billing, await readBody(request, response), request.get('stripe-signature') ?? '');
     sendJson(response, 200, { received: true });
   });
+  app.get('/invoices/:token/pdf', signedInvoicePdf(billing));
   app.get('/healthz', (_request, response) => sendJson(response, 200, { status: 'alive' }));
   app.get('/readyz', readiness(services));
   let document: object | undefined;

@@ -82,6 +82,11 @@ export const currency = z
 
 export const email = z.email(mustBe('an email address')).max(254);
 
+export const webUrl = text(2000).refine(
+  (given) => /^https?:\/\/[^\s/][^\s\p{Cc}]*$/iu.test(given) && URL.canParse(given),
+  'must be an absolute http or https address',
+);
+
 export const address = z
   .strictObject({
     line1: text(200).nullish(),
@@ -118,12 +123,15 @@ export const metadata = flatMap(
 );
 export type Metadata = z.infer<typeof metadata>;
 
+/** Any text as PostgreSQL can store it. */
+export const toStorable = (value: string): string => value.toWellFormed().replaceAll('\0', '\uFFFD');
+
 const MAX_REPORTED_ERRORS = 20;
 
 function fieldErrors(issue: z.core.$ZodIssue, whole: string): FieldError[] {
   // The names are the caller's own and end up in stored events, so they are made safe to store.
   const pathTo = (...tail: string[]): string =>
-    [...issue.path.map(String), ...tail].join('.').slice(0, 200).toWellFormed().replaceAll('\0', '') || whole;
+    toStorable([...issue.path.map(String), ...tail].join('.').slice(0, 200)) || whole;
   if (issue.code !== 'unrecognized_keys') return [{ field: pathTo(), message: issue.message }];
   return issue.keys.map((key) => ({ field: pathTo(key), message: 'is not a known field' }));
 }

@@ -13,16 +13,20 @@ const LINK_FIELDS: (keyof ConsoleLink)[] = [
   'expiresAtMs',
 ];
 
-/** A payment, or the SetupIntent of a card being verified, that waits for its owner. */
-export interface Challenge {
+interface Owned {
   organizationId: string;
   id: string;
 }
+
+/** A payment, or the SetupIntent of a card being verified, that waits for its owner. */
+export type Challenge = Owned;
 
 /** Addresses that work without a login, because only this installation can have signed them. */
 export interface Links {
   authenticateUrl(challenge: Challenge): string;
   readChallenge(token: string): Challenge | undefined;
+  invoiceUrl(invoice: Owned): string;
+  readInvoiceLink(token: string): Owned | undefined;
   /** Where the console is, with a trailing slash. */
   consoleHome: string;
   /** The token is in the fragment, which a browser sends to no server and puts in no Referer. */
@@ -38,6 +42,12 @@ export function createLinks({ publicUrl, secret, previousSecret, adminKey, tempo
   const consoleHome = `${publicUrl}/console/`;
   // CISTERN_ADMIN_KEY is revoked by changing it, and that has to end the links that it made.
   const consolePurpose = `console ${adminKey}`;
+  const tokenFor = (purpose: string, { organizationId, id }: Owned): string =>
+    signer.sign(purpose, `${organizationId} ${id}`);
+  const readToken = (purpose: string, token: string): Owned | undefined => {
+    const [organizationId, id] = signer.verify(purpose, token)?.split(' ') ?? [];
+    return organizationId && id ? { organizationId, id } : undefined;
+  };
   return {
     consoleHome,
     consoleUrl: (link) =>
@@ -49,11 +59,9 @@ export function createLinks({ publicUrl, secret, previousSecret, adminKey, tempo
     workflowsUrl: temporal.uiUrl
       ? `${temporal.uiUrl}/namespaces/${encodeURIComponent(temporal.namespace)}/workflows`
       : null,
-    authenticateUrl: ({ organizationId, id }) =>
-      `${publicUrl}/authenticate/${signer.sign('authenticate', `${organizationId} ${id}`)}`,
-    readChallenge(token) {
-      const [organizationId, id] = signer.verify('authenticate', token)?.split(' ') ?? [];
-      return organizationId && id ? { organizationId, id } : undefined;
-    },
+    authenticateUrl: (challenge) => `${publicUrl}/authenticate/${tokenFor('authenticate', challenge)}`,
+    readChallenge: (token) => readToken('authenticate', token),
+    invoiceUrl: (invoice) => `${publicUrl}/invoices/${tokenFor('invoice', invoice)}/pdf`,
+    readInvoiceLink: (token) => readToken('invoice', token),
   };
 }

@@ -5,11 +5,20 @@ export const DAY_MS = 24 * HOUR_MS;
 
 export const after = (time: Date, durationMs: number): Date => new Date(time.getTime() + durationMs);
 
+/** The start of the minute, hour or UTC day that holds `time`. */
+export const startOf = (unitMs: number, time: Date): Date =>
+  new Date(Math.floor(time.getTime() / unitMs) * unitMs);
+
+export const startOfMonth = (time: Date, monthsLater = 0): Date =>
+  new Date(Date.UTC(time.getUTCFullYear(), time.getUTCMonth() + monthsLater));
+
 export const later = (a: Date, b: Date | null): Date => (b && b > a ? b : a);
 
 export function earliest(times: readonly (Date | null)[]): Date | null {
   return times.reduce((first, time) => (time && (!first || time < first) ? time : first), null);
 }
+
+export const fromUnixSeconds = (seconds: number): Date => new Date(seconds * SECOND_MS);
 
 export const isoOrNull = (time: Date | null): string | null => time?.toISOString() ?? null;
 

@@ -1,4 +1,5 @@
 // The entry of the workflow bundle: each export is a workflow type.
+export { approval } from './approval.js';
 export { debitBatch } from './debit-buffer.js';
 export { mail, webhooks } from './notices.js';
 export { payment } from './payment.js';

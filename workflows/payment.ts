@@ -6,7 +6,7 @@ import { historyIsLong, show, waitFor } from './lifecycle.js';
 
 /**
  * One attempt to collect money: create the intent, confirm it, wait out 3-D Secure, and end paid or
- * canceled. Each step answers with the next, read from the payment's row, so a run that starts
+ * canceled. A Checkout, a card hold and a monthly invoice take the same steps, or some of them. Each step answers with the next, read from the payment's row, so a run that starts
  * halfway through picks up where the last one stopped.
  */
 export async function payment(subject: Subject): Promise<string> {
@@ -27,10 +27,13 @@ export async function payment(subject: Subject): Promise<string> {
 
     switch (progress.next) {
       case 'create':
-        progress = await labelled('Create the PaymentIntent').createIntent(subject);
+        progress = await labelled('Create it at Stripe').createIntent(subject);
         break;
       case 'confirm':
-        progress = await labelled('Charge the saved card').confirmIntent(subject);
+        progress = await labelled('Charge the saved card, or issue the invoice').confirmIntent(subject);
+        break;
+      case 'capture':
+        progress = await labelled('Capture the hold').captureIntent(subject);
         break;
       case 'wait':
         await waitFor(() => hasNews, progress.wait);
@@ -43,7 +46,7 @@ export async function payment(subject: Subject): Promise<string> {
         progress = await labelled('Remind the card holder').remindPayer(subject);
         break;
       case 'cancel':
-        progress = await labelled('Cancel the PaymentIntent').cancelIntent(subject);
+        progress = await labelled('Cancel it at Stripe').cancelIntent(subject);
         break;
       case 'none':
         return progress.status;

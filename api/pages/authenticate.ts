@@ -11,6 +11,27 @@ const WORDING = {
     succeeded: ['Payment complete', 'Thank you. The payment went through, and you can close this page.'],
     failed: ['Payment not made', 'This payment was stopped, and the card was not charged.'],
   },
+  hold: {
+    waiting: [
+      'Confirm your order',
+      'Your bank needs you to confirm this amount. It is reserved now, and charged on delivery.',
+    ],
+    processing: ['Reserving the amount', 'The bank is processing this. Reload this page to see the outcome.'],
+    succeeded: ['Order confirmed', 'Thank you. You can close this page.'],
+    failed: ['Nothing reserved', 'This request has ended, and the card was not charged.'],
+  },
+  check: {
+    waiting: [
+      'Confirm your card',
+      'To check the card, this amount is reserved and released at once. Nothing is charged.',
+    ],
+    processing: [
+      'Checking your card',
+      'The bank is checking this card. Reload this page to see the outcome.',
+    ],
+    succeeded: ['Card saved', 'Thank you. The amount was released, and you can close this page.'],
+    failed: ['Card not saved', 'The card did not pass its check, and was not charged.'],
+  },
   card: {
     waiting: [
       'Confirm your card',
@@ -72,7 +93,7 @@ export function challengePage(
       data-secret="${state.confirm.clientSecret}"
       data-card="${state.confirm.cardId}"
     >
-      ${state.amount ? `Confirm and pay ${state.amount}` : 'Confirm card'}
+      ${state.subject === 'payment' ? `Confirm and pay ${state.amount ?? ''}` : state.subject === 'hold' ? 'Confirm order' : 'Confirm card'}
     </button>
     <noscript><p>Your bank's check needs JavaScript.</p></noscript>
     <script src="${stripeJs.scriptUrl}" defer></script>

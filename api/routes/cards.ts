@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { CardView, viewCard } from '../../billing/cards/card.view.js';
 import { listCards } from '../../billing/cards/cards.store.js';
-import { addCard, makeDefault, removeCard, startSetup } from '../../billing/cards/manage-cards.js';
+import { addCard, makeDefault, startSetup } from '../../billing/cards/manage-cards.js';
+import { removeCard } from '../../billing/cards/remove-card.js';
 import * as field from '../../billing/fields.js';
 import { listOf, ListQuery, pageOf, toList } from '../lists.js';
 import { answer } from '../reply.js';

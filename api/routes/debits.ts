@@ -3,7 +3,7 @@ import type { Billing } from '../../billing/billing.js';
 import * as field from '../../billing/fields.js';
 import { PostedEntryView } from '../../billing/ledger/entry.view.js';
 import { isRefusal } from '../../billing/refusal.js';
-import { DebitRequest, KeyedDebit } from '../../billing/wallet/debit.rules.js';
+import { DebitRequest, KeyedDebit } from '../../billing/wallet/commands/debit.rules.js';
 import { checkBeforeSignalling } from '../../billing/wallet/post-signalled-debits.js';
 import { debit } from '../../billing/wallet/spend.js';
 import { formatDecimal } from '../../platform/decimal.js';

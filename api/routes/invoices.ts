@@ -1,3 +1,110 @@
-import type { Route } from '../route.js';
+import type { RequestHandler } from 'express';
+import { z } from 'zod';
+import type { Billing } from '../../billing/billing.js';
+import * as field from '../../billing/fields.js';
+import { closeNow, previewInvoice } from '../../billing/invoices/close-period.js';
+import { type Invoice, INVOICE_STATUSES } from '../../billing/invoices/invoice.rules.js';
+import { InvoicePreview, InvoiceView, viewInvoice } from '../../billing/invoices/invoice.view.js';
+import { findInvoice, listInvoices } from '../../billing/invoices/invoices.store.js';
+import { renderInvoicePdf } from '../../billing/invoices/render-pdf.js';
+import { found } from '../../billing/refusal.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer, Download, startDownload } from '../reply.js';
+import { BILLING, BILLING_READ, OPERATOR_ADMIN, route } from '../route.js';
 
-export const invoiceRoutes: Route[] = [];
+const getInvoice = async ({ db }: Billing, organizationId: string, id: string): Promise<Invoice> =>
+  found(await findInvoice(db, organizationId, id), 'invoice', id);
+
+async function pdfOf(invoice: Invoice): Promise<Download> {
+  const pdf = await renderInvoicePdf(invoice);
+  return new Download((response) => {
+    startDownload(response, 'application/pdf', `${invoice.number}.pdf`);
+    response.end(pdf);
+  });
+}
+
+/** Serves an invoice's `invoice_pdf`, whose signature stands in for a key. */
+export const signedInvoicePdf =
+  (billing: Billing): RequestHandler<{ token: string }> =>
+  async (request, response) => {
+    const { organizationId, id } = found(
+      billing.links.readInvoiceLink(request.params.token),
+      'invoice',
+      'at this address',
+    );
+    await (await pdfOf(await getInvoice(billing, organizationId, id))).send(response);
+  };
+
+export const invoiceRoutes = [
+  route({
+    name: 'listInvoices',
+    method: 'get',
+    path: `${BILLING}/invoices`,
+    summary: 'Invoices and credit notes',
+    access: BILLING_READ,
+    query: ListQuery.extend({
+      type: field.oneOf(['all', 'auto', 'manual']).default('all'),
+      status: field.oneOf(INVOICE_STATUSES).optional(),
+      payment_id: field.identifier.optional(),
+    }),
+    response: listOf(InvoiceView),
+    async handle({ billing, organizationId, query }) {
+      const filter = {
+        type: query.type === 'all' ? undefined : query.type,
+        status: query.status,
+        paymentId: query.payment_id,
+      };
+      return toList(await listInvoices(billing.db, organizationId, filter, pageOf(query)), (invoice) =>
+        viewInvoice(invoice, billing.links),
+      );
+    },
+  }),
+  route({
+    name: 'previewInvoice',
+    method: 'get',
+    path: `${BILLING}/invoices/preview`,
+    summary: "The lines and tax of an enterprise wallet's next invoice, so far",
+    access: BILLING_READ,
+    reachesStripe: true,
+    response: InvoicePreview,
+    handle: ({ billing, organizationId }) => previewInvoice(billing, organizationId),
+  }),
+  route({
+    name: 'closeInvoice',
+    method: 'post',
+    path: `${BILLING}/invoices`,
+    summary: 'Invoice what an enterprise wallet owes now. 202 while it is still a draft',
+    access: OPERATOR_ADMIN,
+    reachesStripe: true,
+    status: 201,
+    response: InvoiceView,
+    accepted: InvoiceView,
+    async handle({ billing, caller }) {
+      const { result, replayed } = await closeNow(billing, caller());
+      return answer(
+        { result: viewInvoice(result, billing.links), replayed },
+        result.status === 'draft' ? 202 : 201,
+      );
+    },
+  }),
+  route({
+    name: 'getInvoice',
+    method: 'get',
+    path: `${BILLING}/invoices/{id}`,
+    summary: 'Read an invoice or a credit note',
+    access: BILLING_READ,
+    response: InvoiceView,
+    handle: async ({ billing, organizationId, id }) =>
+      viewInvoice(await getInvoice(billing, organizationId, id), billing.links),
+  }),
+  route({
+    name: 'getInvoicePdf',
+    method: 'get',
+    path: `${BILLING}/invoices/{id}/pdf`,
+    summary: 'An invoice or a credit note as a PDF',
+    access: BILLING_READ,
+    response: z.never(),
+    download: 'application/pdf',
+    handle: async ({ billing, organizationId, id }) => pdfOf(await getInvoice(billing, organizationId, id)),
+  }),
+];

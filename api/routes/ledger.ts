@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { readCurrency } from '../../billing/accounts/currencies.store.js';
 import * as field from '../../billing/fields.js';
 import { listEntries } from '../../billing/ledger/entries.store.js';
 import { ENTRY_KINDS } from '../../billing/ledger/entry.rules.js';
@@ -7,6 +8,7 @@ import { LotView, viewLot } from '../../billing/ledger/lot.view.js';
 import { DEFAULT_PRIORITY, LOT_CATEGORIES } from '../../billing/ledger/lots.rules.js';
 import { listLots } from '../../billing/ledger/lots.store.js';
 import { BalanceView, viewBalance } from '../../billing/wallet/balance.view.js';
+import { DisplayView, viewDisplay } from '../../billing/wallet/display.view.js';
 import { grant } from '../../billing/wallet/grant.js';
 import { reverse } from '../../billing/wallet/reverse.js';
 import { type PageRequest, readAll } from '../../platform/database/page.js';
@@ -21,9 +23,14 @@ export const ledgerRoutes = [
     path: `${BILLING}/balance`,
     summary: 'The wallet as it stands',
     access: BILLING_READ,
-    response: BalanceView,
-    handle: async ({ billing, organizationId }) =>
-      viewBalance(await billing.wallets.read(organizationId), billing.clock.now()),
+    query: z.strictObject({ display_currency: field.currency.optional() }),
+    response: BalanceView.extend({ display: DisplayView.optional() }).meta({ id: 'DisplayedBalance' }),
+    async handle({ billing, organizationId, query: { display_currency: code } }) {
+      const wallet = await billing.wallets.read(organizationId);
+      const display =
+        code === undefined ? undefined : viewDisplay(wallet, await readCurrency(billing.db, code));
+      return { ...viewBalance(wallet, billing.clock.now()), display };
+    },
   }),
   route({
     name: 'getStatus',
@@ -43,6 +50,8 @@ export const ledgerRoutes = [
     query: ListQuery.extend({
       kind: field.oneOf(ENTRY_KINDS).optional(),
       project_id: field.identifier.optional(),
+      smith_id: field.identifier.optional(),
+      customer_id: field.identifier.optional(),
       idempotency_key: field.idempotencyKey.optional(),
       from: field.time.optional(),
       to: field.time.optional().describe('Exclusive.'),
@@ -55,9 +64,10 @@ export const ledgerRoutes = [
     download: 'text/csv',
     async handle({ billing, organizationId, query }) {
       await billing.wallets.read(organizationId);
-      const { kind, project_id: projectId, idempotency_key: idempotencyKey, from, to } = query;
+      const { kind, from, to, idempotency_key: idempotencyKey } = query;
+      const whose = { projectId: query.project_id, smithId: query.smith_id, customerId: query.customer_id };
       const read = (page: PageRequest): ReturnType<typeof listEntries> =>
-        listEntries(billing.db, organizationId, { kind, projectId, idempotencyKey, from, to }, page);
+        listEntries(billing.db, organizationId, { kind, from, to, idempotencyKey, ...whose }, page);
       if (query.format === 'json') return toList(await read(pageOf(query)), viewEntry);
       return csv(`ledger-${organizationId}.csv`, EntryView.keyof().options, readAll(read, viewEntry));
     },

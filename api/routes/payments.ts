@@ -1,16 +1,22 @@
 import * as field from '../../billing/fields.js';
 import type { Answer } from '../../billing/idempotency/claim.rules.js';
 import { AutoreloadView, viewAutoreload } from '../../billing/payments/autoreload.view.js';
-import { type ChargeOutcome, ChargeView, PendingChargeView } from '../../billing/payments/await-charge.js';
+import { ChargeView, PendingChargeView } from '../../billing/payments/charge.view.js';
 import { AutoreloadSettings, configureAutoreload } from '../../billing/payments/configure-autoreload.js';
 import { PAYMENT_KINDS, PAYMENT_STATUSES } from '../../billing/payments/payment.rules.js';
 import { PaymentView, viewPayment } from '../../billing/payments/payment.view.js';
 import { findPaymentByAnyId, listPayments } from '../../billing/payments/payments.store.js';
-import { ReloadRequest, requestReload } from '../../billing/payments/request-reload.js';
+import {
+  type ChargeOutcome,
+  ReloadRequest,
+  requestCollection,
+  requestReload,
+} from '../../billing/payments/request-charge.js';
+import { refund, RefundRequest } from '../../billing/refunds/refund.js';
 import { found, isRefusal, type Refusal } from '../../billing/refusal.js';
 import { listOf, ListQuery, pageOf, toList } from '../lists.js';
 import { answer, type Reply } from '../reply.js';
-import { BILLING, BILLING_READ, BILLING_WRITE, OPERATOR_READ, route } from '../route.js';
+import { BILLING, BILLING_READ, BILLING_WRITE, OPERATOR_ADMIN, OPERATOR_READ, route } from '../route.js';
 
 const PaymentQuery = ListQuery.extend({
   status: field.oneOf(PAYMENT_STATUSES).optional(),
@@ -32,6 +38,17 @@ export const paymentRoutes = [
     response: ChargeView,
     accepted: PendingChargeView,
     handle: async ({ billing, caller, body }) => answerCharge(await requestReload(billing, caller(), body)),
+  }),
+  route({
+    name: 'retry',
+    method: 'post',
+    path: `${BILLING}/retry`,
+    summary: 'Collect a post-paid debt now. It answers as `reload` does',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    response: ChargeView,
+    accepted: PendingChargeView,
+    handle: async ({ billing, caller }) => answerCharge(await requestCollection(billing, caller())),
   }),
   route({
     name: 'getAutoreload',
@@ -87,6 +104,22 @@ export const paymentRoutes = [
         found(await findPaymentByAnyId(billing.db, organizationId, id), 'payment', id),
         billing.links,
       ),
+  }),
+  route({
+    name: 'refundPayment',
+    method: 'post',
+    path: `${BILLING}/payments/{id}/refund`,
+    summary: 'Refund all or part of a payment, and take its credit back pro rata',
+    access: OPERATOR_ADMIN,
+    requiresIdempotencyKey: true,
+    reachesStripe: true,
+    body: RefundRequest,
+    status: 201,
+    response: PaymentView,
+    async handle({ billing, caller, id, body }) {
+      const { result, replayed } = await refund(billing, caller(), id, body);
+      return answer({ result: viewPayment(result, billing.links), replayed });
+    },
   }),
   route({
     name: 'listPayments',

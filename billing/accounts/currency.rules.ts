@@ -8,7 +8,7 @@ import {
   percentOf,
 } from '../../platform/decimal.js';
 import { type Cents, MAX_CHARGE } from '../money.js';
-import { invalid, type Refusal } from '../refusal.js';
+import { invalid, Refusal } from '../refusal.js';
 
 /** The operator's terms for one currency. */
 export interface Currency {
@@ -75,6 +75,30 @@ export const chargeStep = (code: string): Cents =>
 
 export const stripeMinimum = (code: string): Cents =>
   max(fromInteger(STRIPE_MINIMUMS[code] ?? 50), chargeStep(code));
+
+export interface PostpaidTerms {
+  threshold: Cents;
+  baseLimit: Cents;
+  growthPercent: Decimal;
+  maxLimit: Cents;
+}
+
+/** Raised to Stripe's minimum, below which a debt could reach the limit and never be collected. */
+export function postpaidTermsOf(terms: Currency): PostpaidTerms {
+  const least = stripeMinimum(terms.code);
+  return {
+    threshold: max(terms.postpaidThreshold, least),
+    baseLimit: max(terms.postpaidBaseLimit, least),
+    growthPercent: terms.postpaidGrowthPercent,
+    maxLimit: max(terms.postpaidMaxLimit, least),
+  };
+}
+
+export const rateNotSet = (code: string): Refusal =>
+  new Refusal(
+    'rate_not_set',
+    `The currency ${code} has no usd_rate. The operator sets one with PATCH /v1/currencies/${code}.`,
+  );
 
 /** Whether a card can be charged `amount`, naming the bound that it breaks. */
 export function checkCharge(

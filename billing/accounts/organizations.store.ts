@@ -1,6 +1,7 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
 import { insertInto, NOTHING, type Sql, sql, update } from '../../platform/database/sql.js';
+import type { WalletRow } from '../ledger/wallet.rules.js';
 import { found } from '../refusal.js';
 import type { Organization, OrganizationDetails } from './organization.rules.js';
 
@@ -12,7 +13,7 @@ const SELECT = sql`
 export async function insertOrganization(
   tx: Queryable,
   organization: Organization,
-  currencyChosen: boolean,
+  beginning: Pick<WalletRow, 'currencyChosen' | 'detailsVersion'>,
 ): Promise<boolean> {
   const { id, name, email, address, taxId, staff, createdAt, ...terms } = organization;
   const details = { id, name, email, address, taxId, staff, createdAt };
@@ -21,7 +22,9 @@ export async function insertOrganization(
   )
     return false;
   await tx.query(
-    insertInto(sql`wallets`, [{ ...terms, organizationId: id, currencyChosen, changedAt: createdAt }]),
+    insertInto(sql`wallets`, [
+      { ...terms, ...beginning, organizationId: id, changedAt: createdAt, billedUntil: createdAt },
+    ]),
   );
   return true;
 }

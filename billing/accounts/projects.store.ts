@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
-import { insertInto, type Scoped, sql, wanted } from '../../platform/database/sql.js';
+import { byIds, insertInto, type Scoped, sql } from '../../platform/database/sql.js';
 import type { Project } from './project.rules.js';
 
 /** False if the id is taken. */
@@ -12,7 +12,7 @@ export async function insertProject(db: Queryable, project: Project): Promise<bo
 }
 
 export const findProjects = (db: Queryable, ids: readonly Scoped[]): Promise<Project[]> =>
-  db.query(sql`select * from projects where (organization_id, id) in (select * from ${wanted(ids)})`);
+  db.query(byIds(sql`projects`, ids));
 
 export const listProjects = (
   db: Queryable,

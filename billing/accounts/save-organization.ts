@@ -10,11 +10,11 @@ import type { Answer } from '../idempotency/claim.rules.js';
 import { once, recall } from '../idempotency/once.js';
 import { type Book, wakeWallet } from '../ledger/book.rules.js';
 import { BILLING_MODES } from '../ledger/wallet.rules.js';
-import { hasOpenPayment } from '../payments/payments.store.js';
 import { invalid, Refusal } from '../refusal.js';
 import { type ExistingCustomer, readExistingCustomer } from '../stripe/customers.js';
 import { recordAudit } from './audit-log.store.js';
 import type { Caller } from './caller.rules.js';
+import { changeMode, findUnfinished } from './change-mode.js';
 import { ensureCurrency } from './currencies.store.js';
 import { DEFAULT_CURRENCY } from './currency.rules.js';
 import type { Organization } from './organization.rules.js';
@@ -29,7 +29,7 @@ export const OrganizationChanges = z
     email: field.email.nullable(),
     address: field.address.nullable(),
     tax_id: field.text(50, 1).nullable(),
-    stripe_customer_id: field.identifier.describe(
+    stripe_customer_id: field.newIdentifier.describe(
       'Adopts this Stripe customer and its cards, with no welcome credit.',
     ),
     currency: field.currency,
@@ -124,9 +124,15 @@ export async function createOrganization(
     customer,
   );
 
+  const beginning = {
+    currencyChosen: changes.currency !== undefined,
+    // An adopted customer is told what was given here, when it is next used.
+    detailsVersion: customer && (changes.email ?? changes.address ?? changes.tax_id) ? 1 : 0,
+  };
+
   const create = async (tx: Transaction): Promise<OrganizationView> => {
     await ensureCurrency(tx, organization.currency);
-    if (!(await insertOrganization(tx, organization, changes.currency !== undefined))) {
+    if (!(await insertOrganization(tx, organization, beginning))) {
       throw new Refusal('already_exists', `The organization ${id} exists already.`);
     }
     await insertProject(tx, {
@@ -151,11 +157,11 @@ async function setCurrency(
   customers: string | undefined,
 ): Promise<void> {
   const { wallet } = book;
-  const isFixed = wallet.sequence > 0 || (await hasOpenPayment(tx, wallet.organizationId));
+  const isFixed = wallet.sequence > 0 || (await findUnfinished(book, tx)) !== undefined;
   if (isFixed && chosen !== undefined && chosen !== wallet.currency) {
     throw new Refusal(
       'currency_fixed',
-      `The wallet has entries or a payment in ${wallet.currency}, so its currency cannot change.`,
+      `The wallet has entries, a run or a payment in ${wallet.currency}, so its currency cannot change.`,
     );
   }
   wallet.currency = chosen ?? (isFixed || wallet.currencyChosen ? undefined : customers) ?? wallet.currency;
@@ -182,14 +188,17 @@ export async function updateOrganization(
       );
     }
     await setCurrency(book, tx, changes.currency, customer?.currency);
-    const { billingMode, marginPercent, requireCard, enforce, frozen, stripeCustomerId } = organization;
-    Object.assign(wallet, { billingMode, marginPercent, requireCard, enforce, frozen, stripeCustomerId });
+    await changeMode(book, tx, organization.billingMode);
+    const { marginPercent, requireCard, enforce, frozen, stripeCustomerId } = organization;
+    Object.assign(wallet, { marginPercent, requireCard, enforce, frozen, stripeCustomerId });
+    if ([changes.name, changes.email, changes.address, changes.tax_id].some((given) => given !== undefined))
+      wallet.detailsVersion += 1;
     tx.atCommit(saveDetails(id, organization));
     if (customer) {
       tx.atCommit(...insertAdoptedCards(id, customer, book.now));
       Object.assign(wallet, { hadCard: true, defaultCardId: customer.defaultCardId });
     }
-    if (wallet.reloadEnabled) wakeWallet(book, 'settings_changed');
+    if (wallet.reloadEnabled || wallet.billingMode !== 'prepaid') wakeWallet(book, 'settings_changed');
     recordAudit(tx, caller, book.now, 'organization.updated', id, changes);
     return viewOrganization({ ...organization, currency: wallet.currency });
   };

@@ -1,13 +1,17 @@
 // What saving, choosing and removing a card do to a wallet. All of it runs under the wallet's lock.
 import type { Transaction } from '../../platform/database/database.js';
+import { fromInteger, max } from '../../platform/decimal.js';
 import { recordAudit } from '../accounts/audit-log.store.js';
 import { readCurrency } from '../accounts/currencies.store.js';
+import { stripeMinimum } from '../accounts/currency.rules.js';
 import { type Book, wakeWallet } from '../ledger/book.rules.js';
 import { addCredit } from '../ledger/lots.rules.js';
-import { resumeReloads } from '../payments/autoreload.rules.js';
-import { dropWaitingCharge } from '../payments/change-payment.js';
+import { resumeCharges } from '../payments/backoff.rules.js';
+import { dropWaitingCharge, recordPayment } from '../payments/change-payment.js';
+import type { Intent, Payment } from '../payments/payment.rules.js';
+import { findLastCardCheck } from '../payments/payments.store.js';
 import type { Card, CardDetails } from './card.rules.js';
-import { claimWelcome, findCard, listCards, markCardRemoved, upsertCard } from './cards.store.js';
+import { claimWelcome, findCard, findTwin, listCards, markCardRemoved, upsertCard } from './cards.store.js';
 
 function audit(book: Book, tx: Transaction, actor: string, action: string, { id, brand, last4 }: Card): void {
   recordAudit(tx, { actor, organizationId: book.wallet.organizationId }, book.now, action, id, {
@@ -19,10 +23,11 @@ function audit(book: Book, tx: Transaction, actor: string, action: string, { id,
 async function replaceDefault(book: Book, tx: Transaction, card: Card | undefined): Promise<void> {
   const { wallet } = book;
   wallet.defaultCardId = card?.id ?? null;
+  wallet.isDefaultUntold = false;
   wallet.context.card = card ? { brand: card.brand, last4: card.last4 } : null;
   await dropWaitingCharge(book, tx, 'card_changed');
-  if (card) resumeReloads(wallet);
-  if (wallet.reloadEnabled) wakeWallet(book, 'card_changed');
+  if (card) resumeCharges(wallet);
+  if (wallet.reloadEnabled || wallet.billingMode === 'postpaid') wakeWallet(book, 'card_changed');
 }
 
 async function welcome(book: Book, tx: Transaction, card: Card): Promise<void> {
@@ -51,10 +56,60 @@ export async function saveVerifiedCard(
   const card = await upsertCard(tx, wallet.organizationId, details, book.now);
   if (wasSaved || card.removedAt) return card;
   audit(book, tx, actor, 'card.added', card);
-  if (wallet.defaultCardId === null) await replaceDefault(book, tx, card);
+  // A card that is added to a wallet which could not pay is meant to pay.
+  if (wallet.defaultCardId === null || wallet.isDelinquent) {
+    await replaceDefault(book, tx, card);
+    wallet.isDefaultUntold = wallet.isDelinquent;
+  }
   if (!wallet.hadCard) await welcome(book, tx, card);
   wallet.hadCard = true;
   return card;
+}
+
+/** Saves the card that a payer paid with, or that passed its check. */
+export async function saveCardOfPayment(
+  book: Book,
+  tx: Transaction,
+  payment: Payment,
+  { card }: Intent,
+): Promise<void> {
+  const { organizationId, stripeCustomerId } = book.wallet;
+  if (!card || card.customerId === null || card.customerId !== stripeCustomerId) return;
+  // Each Checkout gives the same plastic a new id.
+  if (payment.kind !== 'card_check' && (await findTwin(tx, organizationId, card))) return;
+  await saveVerifiedCard(book, tx, 'stripe', card);
+}
+
+/** A card is saved, or the payment that checks it has yet to pass. */
+export type Saving = { card: Card } | { check: Payment };
+
+const CHECK_AMOUNT = fromInteger(100);
+
+/**
+ * Takes in a card that a SetupIntent succeeded on. A post-paid wallet is lent money, so there the card must
+ * also carry a small hold. One that failed that check is checked again only when a person asks.
+ */
+export async function acceptSetUpCard(
+  book: Book,
+  tx: Transaction,
+  actor: string,
+  card: CardDetails,
+): Promise<Saving> {
+  const { organizationId, billingMode, currency } = book.wallet;
+  if (billingMode !== 'postpaid' || (await findCard(tx, organizationId, card.id)))
+    return { card: await saveVerifiedCard(book, tx, actor, card) };
+  const last = await findLastCardCheck(tx, organizationId, card.id);
+  if (last && (!last.closedAt || actor === 'stripe')) return { check: last };
+  const amount = max(CHECK_AMOUNT, stripeMinimum(currency));
+  return {
+    check: await recordPayment(book, tx, {
+      kind: 'card_check',
+      amount,
+      cardId: card.id,
+      brand: card.brand,
+      last4: card.last4,
+    }),
+  };
 }
 
 /** `undefined` if there is no such card. */

@@ -2,25 +2,18 @@ import type { Caller } from '../accounts/caller.rules.js';
 import type { Billing } from '../billing.js';
 import type { Answer } from '../idempotency/claim.rules.js';
 import { derivedKey, once } from '../idempotency/once.js';
+import { awaitPayment } from '../payments/await-payment.js';
 import { authenticationRequired, cardDeclined } from '../payments/decline.rules.js';
-import { found, invalid, type Refusal } from '../refusal.js';
-import {
-  type CardSetup,
-  createSetup,
-  detachCard,
-  readCard,
-  readSetup,
-  verifyCard,
-  wasSetUp,
-} from '../stripe/cards.js';
+import { found, invalid, orThrow, Refusal } from '../refusal.js';
+import { type CardSetup, createSetup, readCard, readSetup, verifyCard, wasSetUp } from '../stripe/cards.js';
 import { setStripeDefault } from '../stripe/customers.js';
 import { StripeRejection } from '../stripe/errors.js';
 import type { Card } from './card.rules.js';
 import { type CardView, viewCard } from './card.view.js';
 import { findCard, findTwin } from './cards.store.js';
-import { ensureCustomer } from './ensure-customer.js';
-import { chooseDefault, forgetCard, saveVerifiedCard } from './keep-cards.js';
+import { acceptSetUpCard, chooseDefault, type Saving } from './keep-cards.js';
 import { saveSetUpCard, syncDefault } from './sync-cards.js';
+import { ensureCustomer } from './sync-customer.js';
 
 /** Starts a setup for the payer's browser to finish. Stripe's event then saves the card. */
 export async function startSetup(
@@ -39,13 +32,35 @@ export async function startSetup(
 const unusable = (): Refusal =>
   invalid('payment_method_id', 'names no card at Stripe that this organization can use');
 
+/** Returns once the card is saved, and the hold that checked it, if any, is released. */
+async function awaitSaved(billing: Billing, saving: Saving): Promise<Card> {
+  if ('card' in saving) return saving.card;
+  const { organizationId, cardId } = saving.check;
+  orThrow(
+    await awaitPayment(
+      billing,
+      saving.check,
+      false,
+      (check) => check.closedAt !== null && check.closingReason === 'card_verified',
+    ),
+  );
+  const card = await findCard(billing.db, organizationId, cardId ?? '');
+  if (!card)
+    throw new Refusal(
+      'unavailable',
+      'The card is still being checked. Repeat the request with the same idempotency key.',
+    );
+  await syncDefault(billing, organizationId);
+  return card;
+}
+
 async function verify(billing: Billing, caller: Caller, customerId: string, cardId: string): Promise<Card> {
   const { organizationId, actor, claim } = caller;
   const setup = await verifyCard(billing.stripe.account(), customerId, cardId, derivedKey(claim));
   if (setup instanceof StripeRejection)
     throw setup.kind === 'card' ? cardDeclined(setup.reason, null) : unusable();
-  const card = await saveSetUpCard(billing, organizationId, actor, setup);
-  if (card) return card;
+  const saving = await saveSetUpCard(billing, organizationId, actor, setup);
+  if (saving) return awaitSaved(billing, saving);
   if (setup.status === 'succeeded' || setup.status === 'canceled') throw unusable();
   throw authenticationRequired({
     client_secret: setup.clientSecret,
@@ -70,11 +85,11 @@ async function findOrSave(billing: Billing, caller: Caller, cardId: string): Pro
   if (card.customerId !== customerId) throw unusable();
   if (!(await wasSetUp(account, customerId, cardId))) return verify(billing, caller, customerId, cardId);
 
-  const added = await billing.wallets.transact(organizationId, (book, tx) =>
-    saveVerifiedCard(book, tx, actor, card),
+  const saving = await billing.wallets.transact(organizationId, (book, tx) =>
+    acceptSetUpCard(book, tx, actor, card),
   );
   await syncDefault(billing, organizationId);
-  return added;
+  return awaitSaved(billing, saving);
 }
 
 /** Saves a card, verifying it first unless a SetupIntent already has. */
@@ -96,16 +111,4 @@ export function makeDefault(billing: Billing, caller: Caller, cardId: string): P
     );
     return viewCard(found(card, 'payment method', cardId), cardId);
   });
-}
-
-export async function removeCard(
-  billing: Billing,
-  { organizationId, actor }: Caller,
-  cardId: string,
-): Promise<CardView> {
-  const card = found(await findCard(billing.db, organizationId, cardId), 'payment method', cardId);
-  await detachCard(billing.stripe.account(), cardId);
-  await billing.wallets.transact(organizationId, (book, tx) => forgetCard(book, tx, actor, cardId));
-  await syncDefault(billing, organizationId);
-  return viewCard(card, null);
 }

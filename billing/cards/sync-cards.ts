@@ -2,13 +2,20 @@
 import type { Billing } from '../billing.js';
 import { type CardSetup, readCard } from '../stripe/cards.js';
 import { readCustomer, setStripeDefault } from '../stripe/customers.js';
-import type { Card } from './card.rules.js';
 import { findCard } from './cards.store.js';
-import { chooseDefault, forgetCard, saveVerifiedCard } from './keep-cards.js';
+import { acceptSetUpCard, chooseDefault, forgetCard, type Saving, saveVerifiedCard } from './keep-cards.js';
 
 /** Stripe's default wins if it is a card of ours, since that is what the portal changes. If it has none, it gets ours. */
 export async function syncDefault({ wallets, stripe }: Billing, organizationId: string): Promise<void> {
-  const { stripeCustomerId, defaultCardId } = await wallets.read(organizationId);
+  const { stripeCustomerId, defaultCardId, isDefaultUntold } = await wallets.read(organizationId);
+  if (stripeCustomerId && defaultCardId && isDefaultUntold) {
+    await setStripeDefault(stripe.account(), stripeCustomerId, defaultCardId);
+    await wallets.transact(
+      organizationId,
+      ({ wallet }) => (wallet.isDefaultUntold &&= wallet.defaultCardId !== defaultCardId),
+    );
+    return;
+  }
   const customer = stripeCustomerId && (await readCustomer(stripe.account(), stripeCustomerId));
   if (!customer || customer.defaultCardId === defaultCardId) return;
   const theirs = customer.defaultCardId;
@@ -28,12 +35,12 @@ export async function saveSetUpCard(
   organizationId: string,
   actor: string,
   setup: CardSetup,
-): Promise<Card | undefined> {
+): Promise<Saving | undefined> {
   if (setup.status !== 'succeeded' || !setup.cardId) return undefined;
   const card = await readCard(billing.stripe.account(), setup.cardId);
   if (!card?.customerId) return undefined;
   const saved = await billing.wallets.transact(organizationId, (book, tx) =>
-    card.customerId === book.wallet.stripeCustomerId ? saveVerifiedCard(book, tx, actor, card) : undefined,
+    card.customerId === book.wallet.stripeCustomerId ? acceptSetUpCard(book, tx, actor, card) : undefined,
   );
   await syncDefault(billing, organizationId);
   return saved;

@@ -14,6 +14,9 @@ export interface Receipt extends Claim {
   result: unknown;
 }
 
+/** Tells one organization's keys apart. */
+export const slotOf = ({ operation, key }: Claim): string => `${operation} ${key}`;
+
 export interface Answer<Result> {
   result: Result;
   replayed: boolean;

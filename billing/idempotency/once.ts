@@ -2,12 +2,12 @@ import type { Queryable } from '../../platform/database/database.js';
 import { randomToken } from '../../platform/ids.js';
 import { keyConflict } from '../refusal.js';
 import { type Answer, type Claim, fingerprintOf } from './claim.rules.js';
-import { findReceipt, insertReceipts, lockKey } from './receipts.store.js';
+import { findReceipts, insertReceipts, lockKey } from './receipts.store.js';
 
 /** What the key first answered, if it was used. */
 export async function recall<Result>(db: Queryable, claim: Claim | undefined): Promise<Result | undefined> {
-  const receipt = claim && (await findReceipt(db, claim));
-  if (receipt && receipt.fingerprint !== claim.fingerprint) throw keyConflict();
+  const [receipt] = claim ? await findReceipts(db, [claim]) : [];
+  if (receipt && receipt.fingerprint !== claim?.fingerprint) throw keyConflict();
   return receipt?.result as Result | undefined;
 }
 

@@ -1,25 +1,47 @@
 import type { Billing } from '../billing.js';
 import { saveSetUpCard, syncCard, syncDefault } from '../cards/sync-cards.js';
-import { findPaymentByAnyId } from '../payments/payments.store.js';
-import { settleFound } from '../payments/settle.js';
+import { takeDetails } from '../cards/sync-customer.js';
+import { isOverAtStripe, isPayerDriven, type Payment, type StripeMode } from '../payments/payment.rules.js';
+import { findPaymentAtStripe, findUnpaidInvoices } from '../payments/payments.store.js';
+import { refresh, settleFound } from '../payments/settle.js';
+import { syncMovements } from '../refunds/sync-movements.js';
 import { readSetup } from '../stripe/cards.js';
 import { readIntent } from '../stripe/intents.js';
 import { findUnhandledEvent, markHandled, type StripeEvent } from './inbox.store.js';
 
-async function followIntent(billing: Billing, { organizationId, objectId }: StripeEvent): Promise<void> {
-  const status = (await findPaymentByAnyId(billing.db, organizationId, objectId))?.intentStatus;
+/** Settles the payment that an object at Stripe belongs to, and returns it if it is ours. */
+export async function followPayment(
+  billing: Billing,
+  mode: StripeMode,
+  objectId: string,
+): Promise<Payment | undefined> {
+  const { db, stripe } = billing;
+  const known = await findPaymentAtStripe(db, objectId);
   // Most events confirm what we know, and Stripe rations reads.
-  if (status === 'succeeded' || status === 'canceled') return;
-  await settleFound(billing, await readIntent(billing.stripe.account(), objectId));
+  if (known) return isOverAtStripe(known) ? known : (await refresh(billing, known)).payment;
+  if (!objectId.startsWith('pi_')) return undefined;
+
+  const { intent } = await readIntent(stripe.account(mode), objectId);
+  await settleFound(billing, intent);
+  // An invoice's intent carries nothing of ours, and we learn its id only by reading the paid invoice.
+  const invoices = !intent.origin && intent.customerId ? await findUnpaidInvoices(db, intent.customerId) : [];
+  for (const invoice of invoices) await refresh(billing, invoice);
+  return findPaymentAtStripe(db, objectId);
 }
 
-async function follow(billing: Billing, event: StripeEvent): Promise<unknown> {
-  const { organizationId, objectId } = event;
-  switch (event.type) {
-    case 'payment_intent.succeeded':
-    case 'payment_intent.payment_failed':
-    case 'payment_intent.canceled':
-      return followIntent(billing, event);
+async function follow(
+  billing: Billing,
+  { type, mode, organizationId, objectId }: StripeEvent,
+): Promise<unknown> {
+  switch (type) {
+    case 'refund.created':
+    case 'refund.updated':
+    case 'refund.failed':
+    case 'charge.dispute.funds_withdrawn':
+    case 'charge.dispute.funds_reinstated': {
+      const payment = await followPayment(billing, mode, objectId);
+      return payment && syncMovements(billing, payment);
+    }
     case 'setup_intent.succeeded':
       return saveSetUpCard(
         billing,
@@ -31,7 +53,17 @@ async function follow(billing: Billing, event: StripeEvent): Promise<unknown> {
     case 'payment_method.automatically_updated':
       return syncCard(billing, organizationId, objectId);
     case 'customer.updated':
+      await takeDetails(billing, organizationId);
       return syncDefault(billing, organizationId);
+    case 'customer.tax_id.created':
+    case 'customer.tax_id.deleted':
+      return takeDetails(billing, organizationId, type === 'customer.tax_id.deleted');
+    default: {
+      const payment = await followPayment(billing, mode, objectId);
+      const mayHaveSavedCard =
+        payment && (isPayerDriven(payment) || payment.kind === 'card_check') && isOverAtStripe(payment);
+      return mayHaveSavedCard && mode === 'live' && syncDefault(billing, payment.organizationId);
+    }
   }
 }
 

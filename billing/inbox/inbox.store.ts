@@ -1,11 +1,13 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { insertInto, type Sql, sql } from '../../platform/database/sql.js';
 import { enqueueFrom } from '../outbox/outbox.store.js';
+import type { StripeMode } from '../payments/payment.rules.js';
 import type { StripeEventType } from '../stripe/events.js';
 
 export interface StripeEvent {
   id: string;
   type: StripeEventType;
+  mode: StripeMode;
   organizationId: string;
   objectId: string;
   receivedAt: Date;

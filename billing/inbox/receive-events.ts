@@ -2,8 +2,9 @@
 import { after, MINUTE_MS, SECOND_MS } from '../../platform/time.js';
 import { findOrganization, findOrganizationOfCustomer } from '../accounts/organizations.store.js';
 import type { Billing } from '../billing.js';
+import { findPaymentAtStripe } from '../payments/payments.store.js';
 import { invalid } from '../refusal.js';
-import { listNotices, type Notice, verifyWebhook } from '../stripe/events.js';
+import { isAboutMovement, listNotices, type Notice, verifyWebhook } from '../stripe/events.js';
 import { advanceCursor, claimEventsRead, storeStripeEvent } from './inbox.store.js';
 
 /** Every fifth sweep, which stays within Stripe's smallest monthly allowance of reads. */
@@ -11,9 +12,15 @@ const READ_GAP_MS = 5 * MINUTE_MS - 10 * SECOND_MS;
 /** Events can appear in the list a little late, and clocks differ. */
 const OVERLAP_MS = 2 * MINUTE_MS;
 
-async function ownerOf({ db }: Billing, { type, origin, customerId }: Notice): Promise<string | undefined> {
+async function ownerOf(
+  { db }: Billing,
+  { type, mode, objectId, origin, customerId }: Notice,
+): Promise<string | undefined> {
   if (origin) return (await findOrganization(db, origin.organizationId))?.id;
-  if (type.startsWith('payment_intent.') || !customerId) return undefined;
+  // It may overtake the news of its payment, so only Stripe can say that it is not ours.
+  if (isAboutMovement(type)) return (await findPaymentAtStripe(db, objectId))?.organizationId ?? '';
+  const isAboutCustomer = /^(customer|setup_intent|payment_method)\./.test(type);
+  if (!isAboutCustomer || mode === 'test' || !customerId) return undefined;
   return (await findOrganizationOfCustomer(db, customerId))?.id;
 }
 
@@ -21,10 +28,11 @@ async function ownerOf({ db }: Billing, { type, origin, customerId }: Notice): P
 async function store(billing: Billing, notice: Notice): Promise<void> {
   const organizationId = await ownerOf(billing, notice);
   if (organizationId === undefined) return;
-  const { id, type, objectId } = notice;
+  const { id, type, mode, objectId } = notice;
   await storeStripeEvent(billing.db, {
     id,
     type,
+    mode,
     organizationId,
     objectId,
     receivedAt: billing.clock.now(),

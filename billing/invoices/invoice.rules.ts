@@ -4,6 +4,8 @@ import type { Cents } from '../money.js';
 export const INVOICE_STATUSES = ['draft', 'open', 'paid', 'void', 'uncollectible'] as const;
 export type InvoiceStatus = (typeof INVOICE_STATUSES)[number];
 
+export const DAYS_UNTIL_DUE = 30;
+
 /** Seller or buyer as they were when the invoice was issued. Spelled as the API shows it. */
 export interface Party {
   name: string | null;
@@ -39,6 +41,9 @@ export interface Invoice {
   seller: Party;
   buyer: Party;
   paymentId: string;
+  stripeInvoiceId?: string | null;
+  /** On a credit note: Stripe's id of the refund. */
+  refundId?: string | null;
   /** On a credit note: the number of the invoice that it corrects. */
   correctsNumber: string | null;
   /** Set on a monthly invoice, whose period ends just before `periodEnd`. */

@@ -1,6 +1,14 @@
+import { newId } from '../../platform/ids.js';
+import { later } from '../../platform/time.js';
 import type { Event, EventType } from '../events/event.rules.js';
+import type { Hold } from '../holds/hold.rules.js';
+import type { Receipt } from '../idempotency/claim.rules.js';
+import type { Limit } from '../limits/limit.rules.js';
+import type { SpendChange } from '../limits/spend.rules.js';
+import type { UsageRecord } from '../metering/usage.rules.js';
 import type { Cents } from '../money.js';
 import type { Hint, HintReason } from '../outbox/hint.rules.js';
+import type { Run } from '../runs/run.rules.js';
 import {
   type Entry,
   ENTRY_ID_RANDOMNESS,
@@ -21,11 +29,36 @@ export interface Book {
   /** Every lot with something left, and any others that were loaded for a reversal. */
   readonly lots: Lot[];
   readonly changedLots: Set<Lot>;
+  /** The limits on the scopes that this transaction touches. */
+  readonly limits: Limit[];
+  /** By id, those that this transaction has added or changed. */
+  readonly holds: Map<string, Hold>;
+  readonly runs: Map<string, Run>;
   readonly entries: Entry[];
+  readonly spend: Map<string, SpendChange>;
+  readonly usage: UsageRecord[];
+  readonly receipts: Receipt[];
   readonly events: Event[];
   readonly hints: Hint[];
   readonly newId: (prefix: string, length?: number) => string;
 }
+
+export const newBook = (wallet: Wallet, lots: Lot[], time: Date): Book => ({
+  wallet,
+  now: later(time, wallet.changedAt),
+  lots,
+  changedLots: new Set(),
+  limits: [],
+  holds: new Map(),
+  runs: new Map(),
+  entries: [],
+  spend: new Map(),
+  usage: [],
+  receipts: [],
+  events: [],
+  hints: [],
+  newId,
+});
 
 export interface Posting extends EntryLabels {
   kind: EntryKind;
@@ -55,6 +88,7 @@ export function post(book: Book, posting: Posting): Entry {
     lotChanges: posting.lotChanges ?? [],
     projectId: posting.projectId ?? null,
     smithId: posting.smithId ?? null,
+    customerId: posting.customerId ?? null,
     paymentId: posting.paymentId ?? null,
     holdId: posting.holdId ?? null,
     runId: posting.runId ?? null,

@@ -15,6 +15,8 @@ import { type Entry, type EntryKind, sequenceOf } from './entry.rules.js';
 export interface EntryFilter {
   kind?: EntryKind;
   projectId?: string;
+  smithId?: string;
+  customerId?: string;
   idempotencyKey?: string;
   from?: Date;
   /** Exclusive. */
@@ -62,6 +64,7 @@ export const listEntries = (
     db,
     sql`select *, sequence as position from entries where organization_id = ${organizationId}
         ${andEquals(sql`kind`, filter.kind)} ${andEquals(sql`project_id`, filter.projectId)}
+        ${andEquals(sql`smith_id`, filter.smithId)} ${andEquals(sql`customer_id`, filter.customerId)}
         ${filter.idempotencyKey === undefined ? NOTHING : withKey(filter.idempotencyKey)}
         ${effectiveBetween(organizationId, filter.from, filter.to)}`,
     page,

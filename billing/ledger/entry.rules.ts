@@ -32,6 +32,7 @@ export interface Entry {
   lotChanges: LotChange[];
   projectId: string | null;
   smithId: string | null;
+  customerId: string | null;
   paymentId: string | null;
   holdId: string | null;
   runId: string | null;
@@ -51,6 +52,7 @@ export type EntryLabels = Partial<
     Entry,
     | 'projectId'
     | 'smithId'
+    | 'customerId'
     | 'paymentId'
     | 'holdId'
     | 'runId'

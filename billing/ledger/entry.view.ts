@@ -4,6 +4,8 @@ import { type Cents, exactSchema, wholeCents } from '../money.js';
 import { type Entry, ENTRY_KINDS } from './entry.rules.js';
 import { BILLING_MODES, type BillingMode } from './wallet.rules.js';
 
+export const MetadataView = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
+
 export const EntryView = z
   .object({
     id: z.string(),
@@ -14,13 +16,14 @@ export const EntryView = z
     ...exactSchema('held_change'),
     project_id: z.string().nullable(),
     smith_id: z.string().nullable(),
+    customer_id: z.string().nullable(),
     payment_id: z.string().nullable(),
     hold_id: z.string().nullable(),
     run_id: z.string().nullable(),
     reverses_id: z.string().nullable(),
     idempotency_key: z.string().nullable(),
     description: z.string().nullable(),
-    metadata: z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()])),
+    metadata: MetadataView,
     effective_at: z.iso.datetime(),
     created_at: z.iso.datetime(),
   })
@@ -42,6 +45,7 @@ export const viewEntry = (entry: Entry): EntryView => ({
   held_change_cents_decimal: formatDecimal(entry.heldChange),
   project_id: entry.projectId,
   smith_id: entry.smithId,
+  customer_id: entry.customerId,
   payment_id: entry.paymentId,
   hold_id: entry.holdId,
   run_id: entry.runId,

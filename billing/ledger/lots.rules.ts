@@ -2,7 +2,7 @@
 import { formatDecimal, min, sum } from '../../platform/decimal.js';
 import type { Cents } from '../money.js';
 import { type Book, emit, post } from './book.rules.js';
-import type { Entry, EntryLabels, LotChange } from './entry.rules.js';
+import type { EntryLabels, LotChange } from './entry.rules.js';
 import { viewLot } from './lot.view.js';
 
 export const LOT_CATEGORIES = ['promotional', 'paid'] as const;
@@ -70,11 +70,8 @@ export function draw(book: Book, amount: Cents, lots: Lot[] = spendableLots(book
   return changes;
 }
 
-export const spend = (book: Book, amount: Cents, labels: EntryLabels): Entry =>
-  post(book, { ...labels, kind: 'debit', amount: -amount, lotChanges: draw(book, amount) });
-
-/** Opens a lot. It repays any debt first. */
-export function addCredit(book: Book, credit: Credit): Lot {
+/** It repays any debt first. */
+export function openLot(book: Book, credit: Credit): Lot {
   const { category, priority = DEFAULT_PRIORITY, expiresAt = null, ...posting } = credit;
   const remaining = credit.amount - min(credit.amount, debtOf(book));
   const lotChanges: LotChange[] = [[book.wallet.sequence + 1, formatDecimal(remaining)]];
@@ -99,6 +96,11 @@ export function addCredit(book: Book, credit: Credit): Lot {
   };
   book.lots.push(lot);
   book.changedLots.add(lot);
+  return lot;
+}
+
+export function addCredit(book: Book, credit: Credit): Lot {
+  const lot = openLot(book, credit);
   emit(book, 'credit.added', viewLot(lot));
   return lot;
 }

@@ -33,6 +33,13 @@ export const loadLots = (db: Queryable, book: Book, sequences: number[]): Promis
     select ${COLUMNS} from lots where organization_id = ${book.wallet.organizationId} and sequence = any(${sequences})`,
   );
 
+export const loadLotsOfPayment = (db: Queryable, book: Book, paymentId: string): Promise<Lot[]> =>
+  loadInto(
+    db,
+    book,
+    sql`select ${COLUMNS} from lots where organization_id = ${book.wallet.organizationId} and payment_id = ${paymentId} order by sequence`,
+  );
+
 /** Enough lots to take `amount` back in, starting with the first that was opened after entry `sequence`. */
 export const loadLotsWithRoom = (
   db: Queryable,

@@ -17,12 +17,37 @@ export const reclaimable = (lot: Lot): Cents => lot.amount - lot.expired - lot.t
 
 const roomIn = (lot: Lot): Cents => reclaimable(lot) - lot.remaining;
 
+interface Share {
+  lot: Lot;
+  amount: Cents;
+}
+
 /** Takes back credit. What was already spent of it comes from the other lots, and then becomes debt. */
-export function takeBack(book: Book, lot: Lot, amount: Cents, cause: Cause): Entry {
-  lot.takenBack += amount;
-  book.changedLots.add(lot);
-  const lotChanges = draw(book, amount, [lot, ...spendableLots(book).filter((other) => other !== lot)]);
-  return post(book, { ...cause, amount: -amount, lotChanges });
+export function takeBack(book: Book, shares: Share[], cause: Cause): Entry {
+  const lotChanges: LotChange[] = [];
+  let spent = 0n;
+  for (const { lot, amount } of shares) {
+    const unspent = min(amount, lot.remaining);
+    lot.takenBack += amount;
+    book.changedLots.add(lot);
+    lotChanges.push(...changeLot(book, lot, -unspent));
+    spent += amount - unspent;
+  }
+  lotChanges.push(...draw(book, spent));
+  return post(book, { ...cause, amount: -sum(shares.map((share) => share.amount)), lotChanges });
+}
+
+/** Undoes `takeBack` for lots that do not expire. It repays any debt first. */
+export function restore(book: Book, shares: Share[], cause: Cause): Entry {
+  let debt = debtOf(book);
+  const lotChanges = shares.flatMap(({ lot, amount }) => {
+    const repaid = min(amount, debt);
+    debt -= repaid;
+    lot.takenBack -= amount;
+    book.changedLots.add(lot);
+    return changeLot(book, lot, amount - repaid);
+  });
+  return post(book, { ...cause, amount: sum(shares.map((share) => share.amount)), lotChanges });
 }
 
 /** Where the next `amount` of a debit goes back to: what was drawn last returns first. */

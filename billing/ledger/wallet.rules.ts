@@ -1,12 +1,14 @@
-import type { Decimal } from '../../platform/decimal.js';
+import { type Decimal, min, percentOf } from '../../platform/decimal.js';
+import type { PostpaidTerms } from '../accounts/currency.rules.js';
 import type { Cents } from '../money.js';
 import type { PaymentError, PaymentKind, PaymentStatus } from '../payments/payment.rules.js';
-import type { SpendRefusalCode } from '../refusal.js';
+import { Refusal, type SpendRefusalCode } from '../refusal.js';
 
 export const BILLING_MODES = ['prepaid', 'postpaid', 'enterprise'] as const;
 export type BillingMode = (typeof BILLING_MODES)[number];
 
-export type PauseReason = 'declined' | 'hard_decline' | 'invalid_request' | 'authentication_expired';
+export type PauseReason =
+  'declined' | 'hard_decline' | 'invalid_request' | 'authentication_expired' | 'dispute' | 'refund';
 
 /** A row of `wallets`, whose columns the migration explains. */
 export interface WalletRow {
@@ -19,14 +21,20 @@ export interface WalletRow {
   enforce: boolean;
   frozen: boolean;
   stripeCustomerId: string | null;
+  detailsVersion: number;
+  detailsTold: number;
   defaultCardId: string | null;
+  isDefaultUntold: boolean;
   hadCard: boolean;
   hadTopup: boolean;
+  approvalThreshold: Cents | null;
+  hasLimits: boolean;
 
   balance: Cents;
   held: Cents;
   sequence: number;
   changedAt: Date;
+  nextHoldExpiryAt: Date | null;
   nextExpiryAt: Date | null;
   dueAt: Date | null;
   isLow: boolean;
@@ -38,12 +46,23 @@ export interface WalletRow {
   reloadThreshold: Cents;
   reloadAmount: Cents | null;
   reloadDailyCap: Cents | null;
-  reloadDeclines: number;
-  reloadNotBefore: Date | null;
   reloadCappedUntil: Date | null;
-  reloadPausedReason: PauseReason | null;
-  reloadError: PaymentError | null;
-  reloadFailedAt: Date | null;
+
+  chargeDeclines: number;
+  chargeNotBefore: Date | null;
+  chargePausedReason: PauseReason | null;
+  chargeError: PaymentError | null;
+  chargeFailedAt: Date | null;
+
+  totalPaid: Cents;
+  collectAt: Date | null;
+  disputedDebt: Cents;
+  invoicedDebt: Cents;
+  billedUntil: Date | null;
+  isDelinquent: boolean;
+  isDisputed: boolean;
+  isSuspended: boolean;
+  cardLeavingUntil: Date | null;
 }
 
 export interface OpenCharge {
@@ -58,6 +77,8 @@ export interface OpenCharge {
 export interface WalletContext {
   automaticCharges: boolean;
   creditValue: Cents;
+  usdRate: Decimal | null;
+  postpaid: PostpaidTerms;
   card: { brand: string; last4: string } | null;
   openCharge: OpenCharge | null;
 }
@@ -66,4 +87,14 @@ export interface Wallet extends WalletRow {
   context: WalletContext;
 }
 
-export const availableIn = (wallet: Wallet): Cents => wallet.balance - wallet.held;
+/** How far a post-paid wallet may go below zero, now or once it has paid `more`. */
+export function creditLimitOf(wallet: Wallet, more: Cents = 0n): Cents {
+  if (wallet.billingMode !== 'postpaid') return 0n;
+  const { baseLimit, growthPercent, maxLimit } = wallet.context.postpaid;
+  return min(maxLimit, baseLimit + percentOf(wallet.totalPaid + more, growthPercent));
+}
+
+export const availableIn = (wallet: Wallet): Cents => wallet.balance + creditLimitOf(wallet) - wallet.held;
+
+export const wrongMode = (wallet: Wallet, needed: BillingMode): Refusal =>
+  new Refusal('wrong_billing_mode', `This is for ${needed} wallets, and this one is ${wallet.billingMode}.`);

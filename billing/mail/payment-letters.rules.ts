@@ -13,6 +13,7 @@ const PURPOSES: Record<PaymentKind, string> = {
   autoreload: 'to reload your credit automatically',
   postpaid: 'for your usage',
   invoice: 'for an invoice',
+  card_check: 'to check your card',
   card_hold: 'for an order',
 };
 

@@ -118,8 +118,8 @@ export function cappedLetter({ wallet, now }: Situation): Draft {
 
 export function pausedLetter(situation: Situation): Draft {
   const { wallet } = situation;
-  if (!wallet.reloadEnabled || !wallet.reloadPausedReason) return OVERTAKEN;
-  const reason = PAUSE_REASONS[wallet.reloadPausedReason];
+  if (!wallet.reloadEnabled || !wallet.chargePausedReason) return OVERTAKEN;
+  const reason = PAUSE_REASONS[wallet.chargePausedReason];
   return {
     subject: 'Auto-reload is paused',
     paragraphs: [

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import { isoOrNull } from '../../platform/time.js';
 import type { Wallet } from '../ledger/wallet.rules.js';
 import { wholeCents } from '../money.js';
-import { dailyCapOf, nextReloadAt, obstacleOf } from './autoreload.rules.js';
+import { dailyCapOf, obstacleOf } from './autoreload.rules.js';
 import { PaymentErrorView } from './payment.view.js';
+import { nextDecisionAt } from './schedule.rules.js';
 
 export const AutoreloadView = z
   .object({
@@ -24,9 +25,10 @@ export type AutoreloadView = z.infer<typeof AutoreloadView>;
 function statusOf(wallet: Wallet, now: Date, isStopped: boolean): AutoreloadView['status'] {
   const { openCharge } = wallet.context;
   if (!wallet.reloadEnabled) return 'off';
-  if (openCharge) return openCharge.status === 'requires_action' ? 'requires_action' : 'charging';
+  if (openCharge && wallet.billingMode === 'prepaid')
+    return openCharge.status === 'requires_action' ? 'requires_action' : 'charging';
   if (isStopped) return 'paused';
-  const nextAt = nextReloadAt(wallet, now);
+  const nextAt = nextDecisionAt(wallet, now);
   if (!nextAt) return 'active';
   if (nextAt <= now) return 'charging';
   return wallet.reloadCappedUntil && wallet.reloadCappedUntil >= nextAt ? 'capped' : 'retrying';
@@ -43,9 +45,9 @@ export function viewAutoreload(wallet: Wallet, now: Date): AutoreloadView {
     status,
     disabled_reason: status === 'paused' ? obstacle : null,
     payment_id: wallet.context.openCharge?.id ?? null,
-    error: wallet.reloadError,
-    last_failed_at: isoOrNull(wallet.reloadFailedAt),
+    error: wallet.chargeError,
+    last_failed_at: isoOrNull(wallet.chargeFailedAt),
     next_attempt_at:
-      status === 'capped' || status === 'retrying' ? isoOrNull(nextReloadAt(wallet, now)) : null,
+      status === 'capped' || status === 'retrying' ? isoOrNull(nextDecisionAt(wallet, now)) : null,
   };
 }

@@ -9,7 +9,7 @@ import * as field from '../fields.js';
 import { wakeWallet } from '../ledger/book.rules.js';
 import type { Wallet } from '../ledger/wallet.rules.js';
 import { invalid, orThrow, Refusal } from '../refusal.js';
-import { resumeReloads } from './autoreload.rules.js';
+import { resumeCharges } from './backoff.rules.js';
 import { type AutoreloadView, viewAutoreload } from './autoreload.view.js';
 import { dropWaitingCharge } from './change-payment.js';
 
@@ -58,7 +58,7 @@ export function configureAutoreload(
     wallet.reloadAmount = settings.amount_cents ?? null;
     wallet.reloadDailyCap = settings.daily_cap_cents ?? null;
     wallet.reloadCappedUntil = null;
-    resumeReloads(wallet);
+    resumeCharges(wallet);
     if (!settings.enabled && wallet.context.openCharge?.kind === 'autoreload')
       await dropWaitingCharge(book, tx, 'not_needed');
     wakeWallet(book, 'settings_changed');

@@ -11,11 +11,16 @@ export const PAYMENT_KINDS = [
   'postpaid',
   'invoice',
   'card_hold',
+  'card_check',
 ] as const;
 export type PaymentKind = (typeof PAYMENT_KINDS)[number];
 
 export const PAYMENT_STATUSES = ['pending', 'requires_action', 'succeeded', 'failed', 'canceled'] as const;
 export type PaymentStatus = (typeof PAYMENT_STATUSES)[number];
+
+/** `live` is the operator's Stripe account, whichever keys it has. `test` is the second one, for staff. */
+export const STRIPE_MODES = ['live', 'test'] as const;
+export type StripeMode = (typeof STRIPE_MODES)[number];
 
 /** Spelled as the API shows it. */
 export interface PaymentError {
@@ -30,9 +35,14 @@ export type ClosingReason =
   | 'invalid_request'
   | 'authentication_expired'
   | 'unconfirmed'
+  | 'abandoned'
   | 'not_needed'
   | 'superseded'
   | 'card_changed'
+  | 'card_verified'
+  | 'hold_voided'
+  | 'hold_expired'
+  | 'uncollectible'
   | 'canceled_at_stripe'
   | 'stripe_unavailable'
   | 'unavailable';
@@ -42,29 +52,44 @@ export interface PaymentRef {
   id: string;
 }
 
+export interface Tax {
+  tax: Cents;
+  /** The buyer accounts for the tax. */
+  reverseCharge: boolean;
+}
+
 /** A row of `payments`, whose columns the migration explains. */
-export interface Payment extends PaymentRef {
+export interface Payment extends PaymentRef, Tax {
   kind: PaymentKind;
+  mode: StripeMode;
+  isRequested: boolean;
   status: PaymentStatus;
   currency: string;
   amount: Cents;
   bonus: Cents;
-  tax: Cents;
+  isTaxed: boolean;
+  taxCalculationId: string | null;
   refunded: Cents;
+  disputed: Cents;
   creditValue: Cents;
   availableBefore: Cents;
   balanceAfter: Cents | null;
   idempotencyKey: string | null;
-  stripeCustomerId: string;
+  holdId: string | null;
+  stripeCustomerId: string | null;
   cardId: string | null;
   brand: string | null;
   last4: string | null;
+  stripeId: string | null;
   paymentIntentId: string | null;
   intentStatus: string | null;
   error: PaymentError | null;
   confirmStartedAt: Date | null;
   challengedAt: Date | null;
   remindersSent: number;
+  authorizedUntil: Date | null;
+  expiresAt: Date | null;
+  isToCapture: boolean;
   closingReason: ClosingReason | null;
   checks: number;
   checkAt: Date | null;
@@ -73,59 +98,96 @@ export interface Payment extends PaymentRef {
   closedAt: Date | null;
 }
 
-/** What an intent's metadata says about the payment that it belongs to. */
-export interface IntentOrigin extends Pick<Payment, 'organizationId' | 'kind' | 'amount' | 'bonus'> {
+/** What the metadata at Stripe says about the payment that an object belongs to. */
+export interface IntentOrigin extends Pick<Payment, 'organizationId' | 'kind' | 'mode' | 'amount' | 'bonus'> {
   paymentId: string;
 }
 
-/** A PaymentIntent as Stripe showed it at some recent moment. */
+/**
+ * A PaymentIntent as Stripe showed it at some recent moment. A Checkout Session and an invoice are read
+ * into the same shape and statuses, so that one function settles them all.
+ */
 export interface Intent {
   id: string;
+  paymentIntentId: string | null;
   status: string;
   currency: string;
   /** With tax. */
   total: Cents;
   received: Cents;
+  /** Set where Stripe works the tax out by itself. */
+  tax: Tax | null;
   customerId: string | null;
   card: (CardDetails & { customerId: string | null }) | null;
+  /** When the bank's authorization lapses, if there is one to capture. */
+  authorizedUntil: Date | null;
+  /** Where an invoice can be paid. */
+  paymentUrl: string | null;
   error: PaymentError | null;
   origin: IntentOrigin | null;
   createdAt: Date;
 }
 
-export const isAutomatic = ({ kind }: Pick<Payment, 'kind'>): boolean => kind === 'autoreload';
+type Kinded = Pick<Payment, 'kind'>;
 
 /** A wallet has at most one of these open at a time. */
-export const chargesSavedCard = ({ kind }: Pick<Payment, 'kind'>): boolean =>
+export const chargesSavedCard = ({ kind }: Kinded): boolean =>
   kind === 'reload' || kind === 'autoreload' || kind === 'postpaid';
 
-/** A pending payment. Unless `fields` say otherwise, it charges the wallet's default card. */
-export function newPayment(
-  { wallet, now, newId }: Book,
-  fields: Pick<Payment, 'kind' | 'amount'> & Partial<Payment>,
-): Payment {
+/** The payer's browser confirms these, as often and with whichever card the payer likes. */
+export const isPayerDriven = ({ kind }: Kinded): boolean => kind === 'checkout' || kind === 'topup';
+
+export const isAuthorization = ({ kind }: Kinded): boolean => kind === 'card_hold' || kind === 'card_check';
+
+/** These pay for what was used, and buy no credit. */
+export const isSettlement = ({ kind }: Kinded): boolean => kind === 'postpaid' || kind === 'invoice';
+
+export const isOverAtStripe = ({ intentStatus }: Pick<Payment, 'intentStatus'>): boolean =>
+  intentStatus === 'succeeded' || intentStatus === 'canceled';
+
+/** What the payer's statement and the invoice call it. */
+export const describe = (payment: Kinded): string =>
+  isSettlement(payment)
+    ? 'Usage'
+    : ({ card_hold: 'Order', card_check: 'Card check' }[payment.kind as string] ?? 'Prepaid credit');
+
+export type PaymentFields = Pick<Payment, 'kind' | 'amount'> & Partial<Payment>;
+
+/** A pending payment. Unless `fields` say otherwise, a person asked for it and it charges the wallet's default card. */
+export function newPayment({ wallet, now, newId }: Book, fields: PaymentFields): Payment {
   return {
     organizationId: wallet.organizationId,
     id: newId('pay'),
+    mode: 'live',
+    isRequested: true,
     status: 'pending',
     currency: wallet.currency,
     bonus: 0n,
     tax: 0n,
+    reverseCharge: false,
+    isTaxed: false,
+    taxCalculationId: null,
     refunded: 0n,
+    disputed: 0n,
     creditValue: wallet.context.creditValue,
     availableBefore: availableIn(wallet),
     balanceAfter: null,
     idempotencyKey: null,
-    stripeCustomerId: wallet.stripeCustomerId ?? '',
+    holdId: null,
+    stripeCustomerId: wallet.stripeCustomerId,
     cardId: wallet.defaultCardId,
     brand: wallet.context.card?.brand ?? null,
     last4: wallet.context.card?.last4 ?? null,
+    stripeId: null,
     paymentIntentId: null,
     intentStatus: null,
     error: null,
     confirmStartedAt: null,
     challengedAt: null,
     remindersSent: 0,
+    authorizedUntil: null,
+    expiresAt: null,
+    isToCapture: false,
     closingReason: null,
     checks: 0,
     checkAt: null,
@@ -135,3 +197,5 @@ export function newPayment(
     ...fields,
   };
 }
+
+export const NO_CARD = { cardId: null, brand: null, last4: null };

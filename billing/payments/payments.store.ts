@@ -11,8 +11,8 @@ export async function insertPayment(db: Queryable, payment: Payment): Promise<vo
   await db.query(insertInto(sql`payments`, [payment]));
 }
 
-export async function savePayment(db: Queryable, payment: Payment & { position?: number }): Promise<void> {
-  const { organizationId, id, position, ...fields } = payment;
+export async function savePayment(db: Queryable, payment: Payment): Promise<void> {
+  const { organizationId, id, ...fields } = payment;
   await db.query(
     sql`${update(sql`payments`, fields)} where organization_id = ${organizationId} and id = ${id}`,
   );
@@ -27,6 +27,8 @@ export const findPayment = (
 export const getPayment = async (db: Queryable, ref: PaymentRef): Promise<Payment> =>
   found(await findPayment(db, ref), 'payment', ref.id);
 
+const isAtStripeAs = (id: string): Sql => sql`(stripe_id = ${id} or payment_intent_id = ${id})`;
+
 /** By our id or by one of Stripe's. */
 export const findPaymentByAnyId = (
   db: Queryable,
@@ -34,8 +36,26 @@ export const findPaymentByAnyId = (
   id: string,
 ): Promise<Payment | undefined> =>
   db.first(
-    sql`select * from payments where organization_id = ${organizationId} and (id = ${id} or payment_intent_id = ${id})`,
+    sql`select * from payments where organization_id = ${organizationId} and (id = ${id} or ${isAtStripeAs(id)})`,
   );
+
+export const findPaymentAtStripe = (db: Queryable, id: string): Promise<Payment | undefined> =>
+  db.first(sql`select * from payments where ${isAtStripeAs(id)}`);
+
+export const findUnpaidInvoices = (db: Queryable, stripeCustomerId: string): Promise<Payment[]> =>
+  db.query(sql`
+    select payments.* from payments join wallets using (organization_id)
+    where wallets.stripe_customer_id = ${stripeCustomerId} and kind = 'invoice'
+      and intent_status not in ('succeeded', 'canceled')`);
+
+export const findLastCardCheck = (
+  db: Queryable,
+  organizationId: string,
+  cardId: string,
+): Promise<Payment | undefined> =>
+  db.first(sql`
+    select * from payments where organization_id = ${organizationId} and kind = 'card_check' and card_id = ${cardId}
+    order by position desc limit 1`);
 
 export const findPayments = (db: Queryable, organizationId: string, ids: string[]): Promise<Payment[]> =>
   db.query(sql`select * from payments where organization_id = ${organizationId} and id = any(${ids})`);
@@ -48,6 +68,7 @@ export async function hasOpenPayment(db: Queryable, organizationId: string): Pro
   );
 }
 
+/** Card checks collect no money, so they are listed only when asked for. */
 export const listPayments = (
   db: Queryable,
   filter: { organizationId?: string; status?: PaymentStatus; kind?: PaymentKind },
@@ -56,7 +77,7 @@ export const listPayments = (
   readPage(
     db,
     sql`select * from payments where true ${andEquals(sql`organization_id`, filter.organizationId)}
-        ${andEquals(sql`status`, filter.status)} ${andEquals(sql`kind`, filter.kind)}`,
+        ${andEquals(sql`status`, filter.status)} ${filter.kind ? andEquals(sql`kind`, filter.kind) : sql`and kind <> 'card_check'`}`,
     page,
   );
 

@@ -3,12 +3,13 @@ import type { Billing } from '../billing.js';
 import { saveSetUpCard } from '../cards/sync-cards.js';
 import type { Challenge } from '../links.js';
 import { readCard, readSetup } from '../stripe/cards.js';
+import { awaitPayment } from './await-payment.js';
 import { getPayment } from './payments.store.js';
 import { refresh } from './settle.js';
 
 /** What the page behind `authenticate_url` shows. */
 export interface ChallengeState {
-  subject: 'payment' | 'card';
+  subject: 'payment' | 'hold' | 'check' | 'card';
   outcome: 'waiting' | 'processing' | 'succeeded' | 'failed';
   /** With tax. */
   amount: string | null;
@@ -21,19 +22,19 @@ export interface ChallengeState {
 async function ofPayment(billing: Billing, challenge: Challenge): Promise<ChallengeState> {
   const { payment, clientSecret = '' } = await refresh(billing, await getPayment(billing.db, challenge));
   const outcomeOf = (): ChallengeState['outcome'] => {
-    if (payment.status === 'succeeded') return 'succeeded';
+    if (payment.status === 'succeeded' || payment.closingReason === 'card_verified') return 'succeeded';
     if (payment.closedAt ?? payment.closingReason) return 'failed';
+    if (payment.authorizedUntil) return 'succeeded';
     return payment.status === 'requires_action' && payment.intentStatus !== 'processing'
       ? 'waiting'
       : 'processing';
   };
   return {
-    subject: 'payment',
+    subject: payment.kind === 'card_check' ? 'check' : payment.kind === 'card_hold' ? 'hold' : 'payment',
     outcome: outcomeOf(),
     amount: formatMoney(payment.amount + payment.tax, payment.currency),
     card: payment,
-    failure:
-      payment.status === 'failed' || payment.status === 'canceled' ? payment.error?.message : undefined,
+    failure: payment.closedAt && outcomeOf() === 'failed' ? payment.error?.message : undefined,
     confirm: { clientSecret, cardId: payment.cardId ?? '' },
   };
 }
@@ -41,7 +42,11 @@ async function ofPayment(billing: Billing, challenge: Challenge): Promise<Challe
 async function ofSetup(billing: Billing, { organizationId, id }: Challenge): Promise<ChallengeState> {
   const account = billing.stripe.account();
   const setup = await readSetup(account, id);
-  const saved = await saveSetUpCard(billing, organizationId, 'stripe', setup);
+  const saving = await saveSetUpCard(billing, organizationId, 'stripe', setup);
+  if (saving && 'check' in saving) {
+    await awaitPayment(billing, saving.check, true);
+    return ofPayment(billing, saving.check);
+  }
   const outcomes: Record<string, ChallengeState['outcome']> = {
     succeeded: 'succeeded',
     canceled: 'failed',
@@ -51,7 +56,7 @@ async function ofSetup(billing: Billing, { organizationId, id }: Challenge): Pro
     subject: 'card',
     outcome: outcomes[setup.status] ?? 'waiting',
     amount: null,
-    card: saved ?? (setup.cardId ? await readCard(account, setup.cardId) : undefined),
+    card: saving?.card ?? (setup.cardId ? await readCard(account, setup.cardId) : undefined),
     failure: undefined,
     confirm: { clientSecret: setup.clientSecret, cardId: setup.cardId ?? '' },
   };

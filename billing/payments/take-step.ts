@@ -2,32 +2,26 @@
 import type { Transaction } from '../../platform/database/database.js';
 import { after, SECOND_MS } from '../../platform/time.js';
 import type { Billing } from '../billing.js';
+import { draftAtStripe, issueAtStripe } from '../invoices/send-invoice.js';
 import { emit } from '../ledger/book.rules.js';
 import { isRefusal } from '../refusal.js';
+import { cancelAtStripe } from '../stripe/collecting.js';
 import { StripeRejection } from '../stripe/errors.js';
-import { cancelIntent, confirmIntent, createIntent, listOurIntents, readIntent } from '../stripe/intents.js';
+import { captureIntent, confirmIntent, createIntent } from '../stripe/intents.js';
 import { reloadAmountFor, wantsReload } from './autoreload.rules.js';
 import { changePayment, type Changer } from './change-payment.js';
-import {
-  type ClosingReason,
-  type Intent,
-  isAutomatic,
-  type Payment,
-  type PaymentRef,
-} from './payment.rules.js';
+import type { ClosingReason, Intent, Payment, PaymentRef } from './payment.rules.js';
 import { viewPayment } from './payment.view.js';
-import { findPayment, findPayments, getPayment, loadCapUses } from './payments.store.js';
-import { settle, settleFound, settleLocked } from './settle.js';
+import { findPayment, getPayment, loadCapUses } from './payments.store.js';
+import { collectibleIn } from './postpaid.rules.js';
+import { addTax, recoverForgottenCharges } from './prepare-payment.js';
+import { canCollect } from './schedule.rules.js';
+import { look, settle, settleLocked } from './settle.js';
 import { closeUnpaid, type Settling } from './settle.rules.js';
 import { type Action, deadlineOf, nextStep, remindersDue, scheduleCheck } from './steps.rules.js';
 
 /** Someone is waiting on a requested charge, so it does not outwait an outage. */
 const REQUESTED_PATIENCE_MS = 3 * SECOND_MS;
-
-function intentIdOf(payment: Payment): string {
-  if (payment.paymentIntentId === null) throw new Error(`${payment.id} has no PaymentIntent`);
-  return payment.paymentIntentId;
-}
 
 /** Closes the payment if no confirm was ever sent. After that commit, none ever will be. */
 export const abandon = (
@@ -37,48 +31,51 @@ export const abandon = (
   reason: ClosingReason,
 ): Promise<Payment> =>
   changePayment(billing, ref, by, (settling) => {
-    if (!settling.payment.closedAt && !settling.payment.confirmStartedAt) closeUnpaid(settling, reason);
+    const { closedAt, confirmStartedAt, kind } = settling.payment;
+    if (!closedAt && !confirmStartedAt && kind !== 'invoice') closeUnpaid(settling, reason);
   });
 
-function record(billing: Billing, ref: PaymentRef, answer: Intent | StripeRejection): Promise<Payment> {
-  if (!(answer instanceof StripeRejection)) return settle(billing, ref, 'its_workflow', answer);
-  return changePayment(billing, ref, 'its_workflow', ({ payment }) => {
+/** Stores Stripe's answer to a step. */
+export function record(
+  billing: Billing,
+  ref: PaymentRef,
+  answer: Intent | StripeRejection,
+  by: Changer = 'its_workflow',
+): Promise<Payment> {
+  if (!(answer instanceof StripeRejection)) return settle(billing, ref, by, answer);
+  return changePayment(billing, ref, by, ({ book, payment }) => {
     if (payment.closedAt || payment.closingReason) return;
     payment.error = answer.reason;
-    payment.closingReason = answer.kind === 'card' ? 'declined' : 'invalid_request';
+    if (payment.kind !== 'invoice')
+      payment.closingReason = answer.kind === 'card' ? 'declined' : 'invalid_request';
+    payment.checks += 1;
+    scheduleCheck(payment, book.now);
   });
 }
 
-/** A database restored from a backup has forgotten charges that Stripe remembers. They must count before a new one. */
-async function recoverForgottenCharges(billing: Billing, payment: Payment): Promise<void> {
-  const intents = await listOurIntents(billing.stripe.account(), payment.stripeCustomerId);
-  const known = await findPayments(
-    billing.db,
-    payment.organizationId,
-    intents.map((intent) => intent.origin?.paymentId ?? ''),
-  );
-  for (const intent of intents) {
-    const isNews = !known.some(
-      ({ id, intentStatus }) => id === intent.origin?.paymentId && intentStatus === intent.status,
-    );
-    if (isNews && intent.origin?.organizationId === payment.organizationId)
-      await settleFound(billing, intent);
-  }
+export async function createWithTax(
+  billing: Billing,
+  payment: Payment,
+  by: Changer,
+): Promise<Intent | StripeRejection> {
+  const taxed = await addTax(billing, payment, by);
+  return taxed instanceof StripeRejection ? taxed : createIntent(billing.stripe.account(), taxed);
 }
 
 async function create(billing: Billing, payment: Payment): Promise<Payment> {
-  if (isAutomatic(payment)) {
+  if (payment.kind === 'invoice') return record(billing, payment, await draftAtStripe(billing, payment));
+  if (!payment.isRequested) {
     await recoverForgottenCharges(billing, payment);
     const current = await getPayment(billing.db, payment);
     if (nextStep(current, billing.clock.now()).action !== 'create') return current;
   }
   try {
-    return await record(billing, payment, await createIntent(billing.stripe.account(), payment));
+    return await record(billing, payment, await createWithTax(billing, payment, 'its_workflow'));
   } catch (error) {
     const isOutage = isRefusal(error) && error.code === 'stripe_unavailable';
     if (
       !isOutage ||
-      isAutomatic(payment) ||
+      !payment.isRequested ||
       billing.clock.now() < after(payment.createdAt, REQUESTED_PATIENCE_MS)
     )
       throw error;
@@ -86,20 +83,28 @@ async function create(billing: Billing, payment: Payment): Promise<Payment> {
   }
 }
 
-async function whyNotCharge({ book, payment }: Settling, tx: Transaction): Promise<ClosingReason | null> {
+async function isStillWanted({ book, payment }: Settling, tx: Transaction): Promise<boolean> {
   const { wallet } = book;
-  if (payment.cardId !== wallet.defaultCardId) return 'card_changed';
-  if (!isAutomatic(payment)) return null;
-  if (!wallet.context.automaticCharges || !wantsReload(wallet)) return 'not_needed';
-  const uses = await loadCapUses(tx, wallet.organizationId, book.now);
-  return reloadAmountFor(wallet, uses) < payment.amount ? 'not_needed' : null;
+  const { automaticCharges } = wallet.context;
+  if (payment.kind === 'postpaid') {
+    const isAllowed = payment.isRequested || (automaticCharges && canCollect(wallet));
+    return isAllowed && collectibleIn(wallet, payment.isRequested) >= payment.amount;
+  }
+  if (payment.kind !== 'autoreload') return true;
+  if (!automaticCharges || !wantsReload(wallet)) return false;
+  return reloadAmountFor(wallet, await loadCapUses(tx, wallet.organizationId, book.now)) >= payment.amount;
+}
+
+async function whyNotCharge(settling: Settling, tx: Transaction): Promise<ClosingReason | null> {
+  const { book, payment } = settling;
+  if (payment.kind !== 'card_check' && payment.cardId !== book.wallet.defaultCardId) return 'card_changed';
+  return (await isStillWanted(settling, tx)) ? null : 'not_needed';
 }
 
 async function confirm(billing: Billing, payment: Payment): Promise<Payment> {
-  const account = billing.stripe.account();
+  if (payment.kind === 'invoice') return record(billing, payment, await issueAtStripe(billing, payment));
   // An earlier attempt may have reached Stripe. Its outcome is looked up, never guessed.
-  if (payment.confirmStartedAt)
-    await settle(billing, payment, 'its_workflow', await readIntent(account, intentIdOf(payment)));
+  if (payment.confirmStartedAt) await record(billing, payment, (await look(billing, payment)).intent);
 
   const isConfirmNext = (current: Payment): boolean =>
     nextStep(current, billing.clock.now()).action === 'confirm';
@@ -110,15 +115,22 @@ async function confirm(billing: Billing, payment: Payment): Promise<Payment> {
     if (!current.closingReason) current.confirmStartedAt ??= book.now;
   });
   if (!isConfirmNext(cleared) || !cleared.confirmStartedAt) return cleared;
-  return record(billing, payment, await confirmIntent(account, payment.id, intentIdOf(payment)));
+  return record(billing, payment, await confirmIntent(billing.stripe.account(), cleared));
+}
+
+async function capture(billing: Billing, payment: Payment): Promise<Payment> {
+  const taxed = await addTax(billing, payment, 'its_workflow');
+  // What was delivered is paid for even if the tax cannot be worked out anew: then it has its share of the first.
+  const priced = taxed instanceof StripeRejection ? payment : taxed;
+  return record(billing, payment, await captureIntent(billing.stripe.account(), priced));
 }
 
 async function check(billing: Billing, payment: Payment): Promise<Payment> {
-  const intent = await readIntent(billing.stripe.account(), intentIdOf(payment));
-  return changePayment(billing, payment, 'its_workflow', async (settling, tx) => {
+  const { intent } = await look(billing, payment);
+  return changePayment(billing, payment, 'its_workflow', (settling, tx) => {
     settling.payment.checks += 1;
     scheduleCheck(settling.payment, settling.book.now);
-    await settleLocked(settling, tx, intent);
+    return settleLocked(settling, tx, intent);
   });
 }
 
@@ -145,15 +157,20 @@ export async function cancel(
     const { book, payment } = settling;
     if (payment.closedAt || nextStep(payment, book.now).action !== 'cancel') return;
     const reason = (payment.closingReason ??= deadlineOf(payment)?.reason ?? 'unconfirmed');
-    if (!payment.paymentIntentId) closeUnpaid(settling, reason);
+    if (!payment.stripeId) closeUnpaid(settling, reason);
   });
   if (nextStep(closing, billing.clock.now()).action !== 'cancel') return closing;
-  return settle(billing, ref, by, await cancelIntent(billing.stripe.account(), intentIdOf(closing)));
+  const canceled = await cancelAtStripe(billing.stripe.account(closing.mode), closing);
+  if (!(canceled instanceof StripeRejection)) return settle(billing, ref, by, canceled);
+  const { intent } = await look(billing, closing);
+  if (intent.status.startsWith('requires_')) throw canceled;
+  return settle(billing, ref, by, intent);
 }
 
 const STEPS: Record<Action, (billing: Billing, payment: Payment) => Promise<Payment>> = {
   create,
   confirm,
+  capture,
   check,
   remind,
   cancel,

@@ -1,9 +1,7 @@
 import Stripe from 'stripe';
 import type { Config, StripeKeys } from '../../platform/config.js';
+import { STRIPE_MODES, type StripeMode } from '../payments/payment.rules.js';
 import { Refusal } from '../refusal.js';
-
-/** `live` is the operator's account, whichever keys it has. `test` is the second one, for staff. */
-export type StripeMode = 'live' | 'test';
 
 export interface StripeAccount {
   mode: StripeMode;
@@ -37,7 +35,7 @@ export function connectStripe(config: Config['stripe'], installationId: string):
     telemetry: false,
     ...(config.apiBase && addressOf(config.apiBase)),
   };
-  const configured = (['live', 'test'] as const).flatMap((mode) => {
+  const configured = STRIPE_MODES.flatMap((mode) => {
     const keys = config[mode];
     return keys ? [{ mode, keys, installationId, sdk: new Stripe(keys.secretKey, options) }] : [];
   });

@@ -35,6 +35,21 @@ export async function createCustomer(account: StripeAccount, organization: Organ
   return customer.id;
 }
 
+export async function updateCustomer(
+  { sdk }: StripeAccount,
+  id: string,
+  { name, email, address }: Organization,
+): Promise<void> {
+  // Stripe keeps a line that is left out, and clears one that is empty.
+  const blank = { line1: '', line2: '', city: '', state: '', postal_code: '', country: '' };
+  const params = {
+    name,
+    email: email ?? undefined,
+    address: address ? { ...blank, ...toStripeAddress(address) } : undefined,
+  };
+  await call(sdk.v1.customers.update(id, params));
+}
+
 export async function readCustomer({ sdk }: StripeAccount, id: string): Promise<Customer | undefined> {
   const customer = await find(sdk.v1.customers.retrieve(id, { expand: ['tax_ids'] }));
   if (!customer || customer.deleted) return undefined;

@@ -70,6 +70,10 @@ export async function find<Result>(request: PromiseLike<Result>): Promise<Result
   throw result;
 }
 
+/** Like `call`, for every page of a list. */
+export const all = <Item>(list: Stripe.ApiListPromise<Item>): Promise<Item[]> =>
+  call(list.autoPagingToArray({ limit: 10_000 }));
+
 /** The id in a field that Stripe may or may not have expanded. */
 export const idOf = (field: string | { id: string } | null | undefined): string | null =>
   typeof field === 'string' ? field : (field?.id ?? null);

@@ -2,20 +2,33 @@ import type Stripe from 'stripe';
 import { z } from 'zod';
 import { SECOND_MS } from '../../platform/time.js';
 import { identifier } from '../fields.js';
-import type { IntentOrigin } from '../payments/payment.rules.js';
+import type { IntentOrigin, StripeMode } from '../payments/payment.rules.js';
 import type { StripeAccount } from './account.js';
 import { call } from './errors.js';
-import { originOf } from './intents.js';
+import { originOf } from './origin.js';
 
 /** What the webhook endpoint must be subscribed to. `events.list` takes at most 20 types. */
 export const STRIPE_EVENT_TYPES = [
   'payment_intent.succeeded',
   'payment_intent.payment_failed',
   'payment_intent.canceled',
+  'payment_intent.amount_capturable_updated',
+  'checkout.session.completed',
+  'checkout.session.expired',
+  'invoice.paid',
+  'invoice.voided',
+  'invoice.marked_uncollectible',
+  'refund.created',
+  'refund.updated',
+  'refund.failed',
+  'charge.dispute.funds_withdrawn',
+  'charge.dispute.funds_reinstated',
   'setup_intent.succeeded',
   'payment_method.detached',
   'payment_method.automatically_updated',
   'customer.updated',
+  'customer.tax_id.created',
+  'customer.tax_id.deleted',
 ] as const satisfies Stripe.Event.Type[];
 export type StripeEventType = (typeof STRIPE_EVENT_TYPES)[number];
 
@@ -23,10 +36,17 @@ export type StripeEventType = (typeof STRIPE_EVENT_TYPES)[number];
 export interface Notice {
   id: string;
   type: StripeEventType;
+  mode: StripeMode;
+  /** For a refund or a dispute, its PaymentIntent. */
   objectId: string;
   customerId: string | null;
   origin: IntentOrigin | null;
 }
+
+const stripeId = z.string().regex(/^\w{1,255}$/);
+
+export const isAboutMovement = (type: StripeEventType): boolean =>
+  type.startsWith('refund.') || type.startsWith('charge.dispute.');
 
 // Only fields that have been the same in every API version, since the endpoint's version sets the payload's.
 const Payload = z.object({
@@ -35,7 +55,8 @@ const Payload = z.object({
   livemode: z.boolean(),
   data: z.object({
     object: z.object({
-      id: identifier,
+      id: stripeId,
+      payment_intent: stripeId.nullish(),
       object: z.string(),
       customer: identifier.nullish(),
       metadata: z.record(z.string(), z.string()).nullish(),
@@ -48,10 +69,13 @@ function toNotice(account: StripeAccount, event: unknown): Notice | undefined {
   const { data: payload } = Payload.safeParse(event);
   if (payload?.livemode !== account.keys.secretKey.includes('_live_')) return undefined;
   const { object, previous_attributes: before } = payload.data;
+  const objectId = isAboutMovement(payload.type) ? object.payment_intent : object.id;
+  if (!objectId) return undefined;
   return {
     id: payload.id,
     type: payload.type,
-    objectId: object.id,
+    mode: account.mode,
+    objectId,
     customerId: object.object === 'customer' ? object.id : (object.customer ?? before?.customer ?? null),
     origin: originOf(account, object.metadata),
   };

@@ -1,51 +1,55 @@
 import type Stripe from 'stripe';
-import { formatDecimal, fromInteger, tryParseDecimal } from '../../platform/decimal.js';
-import { SECOND_MS } from '../../platform/time.js';
+import { fromInteger } from '../../platform/decimal.js';
+import { fromUnixSeconds } from '../../platform/time.js';
 import { wholeCents } from '../money.js';
-import { type Intent, type IntentOrigin, type Payment, PAYMENT_KINDS } from '../payments/payment.rules.js';
+import { describe, type Intent, isAuthorization, type Payment } from '../payments/payment.rules.js';
+import { totalOf } from '../payments/shares.rules.js';
 import type { StripeAccount } from './account.js';
 import { toCard } from './cards.js';
 import { attempt, call, idOf, StripeRejection, toPaymentError } from './errors.js';
+import { metadataOf, originOf } from './origin.js';
 
-/** Enough to credit the payment from Stripe's side alone, should the database be restored from before it. */
-export const metadataOf = (account: StripeAccount, payment: Payment): Stripe.MetadataParam => ({
-  cistern_installation: account.installationId,
-  cistern_organization: payment.organizationId,
-  cistern_payment: payment.id,
-  cistern_kind: payment.kind,
-  cistern_credit_cents: formatDecimal(payment.amount),
-  cistern_bonus_cents: formatDecimal(payment.bonus),
-});
-
-/** `null` for the operator's other traffic. */
-export function originOf(
-  account: StripeAccount,
-  metadata: Stripe.Metadata | null | undefined,
-): IntentOrigin | null {
-  if (metadata?.cistern_installation !== account.installationId) return null;
-  const { cistern_organization: organizationId, cistern_payment: paymentId } = metadata;
-  const kind = PAYMENT_KINDS.find((candidate) => candidate === metadata.cistern_kind);
-  const amount = tryParseDecimal(metadata.cistern_credit_cents ?? '');
-  const bonus = tryParseDecimal(metadata.cistern_bonus_cents ?? '') ?? 0n;
-  return organizationId && paymentId && kind && amount
-    ? { organizationId, paymentId, kind, amount, bonus }
-    : null;
+/** The secret lets a browser finish the payment. It is fetched when needed and stored nowhere. */
+export interface Read {
+  intent: Intent;
+  clientSecret: string;
 }
 
-const toIntent = (account: StripeAccount, intent: Stripe.PaymentIntent): Intent => ({
+function captureDeadlineOf({ latest_charge: charge }: Stripe.PaymentIntent): Date | null {
+  const seconds =
+    typeof charge === 'object' ? charge?.payment_method_details?.card?.capture_before : undefined;
+  return seconds ? fromUnixSeconds(seconds) : null;
+}
+
+export const toIntent = (account: StripeAccount, intent: Stripe.PaymentIntent): Intent => ({
   id: intent.id,
+  paymentIntentId: intent.id,
   status: intent.status,
   currency: intent.currency,
   total: fromInteger(intent.amount),
   received: fromInteger(intent.amount_received),
+  tax: null,
   customerId: idOf(intent.customer),
   card: toCard(intent.payment_method) ?? toCard(intent.last_payment_error?.payment_method) ?? null,
+  authorizedUntil: captureDeadlineOf(intent),
+  paymentUrl: null,
   error: intent.last_payment_error && toPaymentError(intent.last_payment_error),
   origin: originOf(account, intent.metadata),
-  createdAt: new Date(intent.created * SECOND_MS),
+  createdAt: fromUnixSeconds(intent.created),
 });
 
-const WITH_CARD = { expand: ['payment_method'] };
+const EXPANDED = { expand: ['payment_method', 'latest_charge'] };
+
+/** Stripe then records the tax, and reverses it on a refund. */
+const taxLinkOf = ({
+  taxCalculationId: calculation,
+}: Payment): Pick<Stripe.PaymentIntentCreateParams, 'hooks'> =>
+  calculation ? { hooks: { inputs: { tax: { calculation } } } } : {};
+
+export function stripeIdOf(payment: Payment): string {
+  if (payment.stripeId === null) throw new Error(`${payment.id} has nothing at Stripe yet`);
+  return payment.stripeId;
+}
 
 /** Moves no money, so an intent whose creation we never heard of is harmless. */
 export async function createIntent(
@@ -53,13 +57,20 @@ export async function createIntent(
   payment: Payment,
 ): Promise<Intent | StripeRejection> {
   const params: Stripe.PaymentIntentCreateParams = {
-    amount: wholeCents(payment.amount + payment.tax),
+    amount: wholeCents(totalOf(payment)),
     currency: payment.currency,
-    customer: payment.stripeCustomerId,
-    payment_method: payment.cardId ?? undefined,
+    customer: payment.stripeCustomerId ?? undefined,
     allowed_payment_method_types: ['card'],
-    description: 'Prepaid credit',
+    description: describe(payment),
     metadata: metadataOf(account, payment),
+    ...taxLinkOf(payment),
+    ...(isAuthorization(payment) && { capture_method: 'manual' }),
+    ...(payment.kind === 'topup'
+      ? {
+          setup_future_usage: 'off_session',
+          payment_method_options: { card: { setup_credential_usage: 'unscheduled' } },
+        }
+      : { payment_method: payment.cardId ?? undefined }),
   };
   const intent = await attempt(
     account.sdk.v1.paymentIntents.create(params, { idempotencyKey: `${payment.id}/create` }),
@@ -67,47 +78,54 @@ export async function createIntent(
   return intent instanceof StripeRejection ? intent : toIntent(account, intent);
 }
 
-/** The secret lets a browser finish the payment. It is fetched when needed and stored nowhere. */
-export async function readIntentWithSecret(
-  account: StripeAccount,
-  id: string,
-): Promise<{ intent: Intent; clientSecret: string }> {
-  const intent = await call(account.sdk.v1.paymentIntents.retrieve(id, WITH_CARD));
+export async function readIntent(account: StripeAccount, id: string): Promise<Read> {
+  const intent = await call(account.sdk.v1.paymentIntents.retrieve(id, EXPANDED));
   return { intent: toIntent(account, intent), clientSecret: intent.client_secret ?? '' };
 }
 
-export const readIntent = async (account: StripeAccount, id: string): Promise<Intent> =>
-  (await readIntentWithSecret(account, id)).intent;
-
-/** Charges the saved card. A decline shows in the intent; only a request that left it untouched is a rejection. */
-export async function confirmIntent(
+/** A decline shows in the intent. Only a request that left it in the status `from` is a rejection. */
+async function move(
   account: StripeAccount,
-  paymentId: string,
   id: string,
+  from: string,
+  request: Promise<Stripe.PaymentIntent>,
 ): Promise<Intent | StripeRejection> {
+  const result = await attempt(request);
+  if (!(result instanceof StripeRejection)) return toIntent(account, result);
+  const { intent } = await readIntent(account, id);
+  return intent.status === from ? result : intent;
+}
+
+/** Charges the saved card. */
+export function confirmIntent(account: StripeAccount, payment: Payment): Promise<Intent | StripeRejection> {
+  const id = stripeIdOf(payment);
   const params: Stripe.PaymentIntentConfirmParams = {
     off_session: true,
     payment_method_options: { card: { stored_credential_usage: 'unscheduled' } },
-    ...WITH_CARD,
+    ...EXPANDED,
   };
-  const result = await attempt(
-    account.sdk.v1.paymentIntents.confirm(id, params, { idempotencyKey: `${paymentId}/confirm` }),
-  );
-  if (!(result instanceof StripeRejection)) return toIntent(account, result);
-  const intent = await readIntent(account, id);
-  return intent.status === 'requires_confirmation' ? result : intent;
+  const request = account.sdk.v1.paymentIntents.confirm(id, params, {
+    idempotencyKey: `${payment.id}/confirm`,
+  });
+  return move(account, id, 'requires_confirmation', request);
 }
 
-/**
- * Returns the intent as it then stands, which may be paid. Canceling twice is harmless and a stored
- * failure would be replayed for a day, so each attempt has a key of its own.
- */
-export async function cancelIntent(account: StripeAccount, id: string): Promise<Intent> {
+/** An intent can be captured only once and a stored failure would be replayed for a day, so each attempt has a key of its own. */
+export function captureIntent(account: StripeAccount, payment: Payment): Promise<Intent | StripeRejection> {
+  const id = stripeIdOf(payment);
+  const params = {
+    amount_to_capture: wholeCents(totalOf(payment)),
+    metadata: metadataOf(account, payment),
+    ...taxLinkOf(payment),
+    ...EXPANDED,
+  };
+  return move(account, id, 'requires_capture', account.sdk.v1.paymentIntents.capture(id, params));
+}
+
+/** As with a capture, each attempt has a key of its own. */
+export async function cancelIntent(account: StripeAccount, id: string): Promise<Intent | StripeRejection> {
   const result = await attempt(account.sdk.v1.paymentIntents.cancel(id));
-  if (!(result instanceof StripeRejection)) return toIntent(account, result);
-  const intent = await readIntent(account, id);
-  if (intent.status.startsWith('requires_')) throw result;
-  return intent;
+  return result instanceof StripeRejection ? result : toIntent(account, result);
 }
 
 /** The customer's latest intents that this installation made, oldest first. */

@@ -1,9 +1,24 @@
 import { z } from 'zod';
 import { divide, toNumber } from '../../platform/decimal.js';
-import { availableIn, BILLING_MODES, type Wallet } from '../ledger/wallet.rules.js';
-import { exact, exactSchema } from '../money.js';
+import { isoOrNull } from '../../platform/time.js';
+import { availableIn, BILLING_MODES, creditLimitOf, type Wallet } from '../ledger/wallet.rules.js';
+import { exact, exactSchema, wholeCents } from '../money.js';
 import { AutoreloadView, viewAutoreload } from '../payments/autoreload.view.js';
+import { CollectionView, viewCollection } from '../payments/collection.view.js';
+import { unbilledIn } from '../payments/postpaid.rules.js';
 import { SPEND_REFUSALS } from '../refusal.js';
+
+const Debt = z
+  .object({
+    ...exactSchema('unbilled'),
+    ...exactSchema('credit_limit'),
+    total_paid_cents: z.int().describe('Post-paid: net of refunds and disputes.'),
+    ...exactSchema('disputed'),
+    collection: CollectionView,
+    invoiced_cents: z.int().describe('Enterprise: the debt on invoices that are not paid yet, before tax.'),
+    next_invoice_at: z.iso.datetime().nullable(),
+  })
+  .partial();
 
 export const BalanceView = z
   .object({
@@ -19,11 +34,35 @@ export const BalanceView = z
     first_topup_success: z.boolean(),
     autoreload: AutoreloadView,
     suspended: z.boolean(),
+    suspended_reason: z.enum(['unpaid', 'dispute']).nullable(),
     frozen: z.boolean(),
     last_refusal: z.object({ code: z.enum(SPEND_REFUSALS), at: z.iso.datetime() }).nullable(),
+    ...Debt.shape,
   })
   .meta({ id: 'Balance' });
 export type BalanceView = z.infer<typeof BalanceView>;
+
+function viewDebt(wallet: Wallet, now: Date): z.infer<typeof Debt> {
+  const unbilled = exact('unbilled', unbilledIn(wallet));
+  switch (wallet.billingMode) {
+    case 'prepaid':
+      return {};
+    case 'postpaid':
+      return {
+        ...unbilled,
+        ...exact('credit_limit', creditLimitOf(wallet)),
+        total_paid_cents: wholeCents(wallet.totalPaid),
+        ...exact('disputed', wallet.disputedDebt),
+        collection: viewCollection(wallet, now),
+      };
+    case 'enterprise':
+      return {
+        ...unbilled,
+        invoiced_cents: wholeCents(wallet.invoicedDebt),
+        next_invoice_at: isoOrNull(wallet.collectAt),
+      };
+  }
+}
 
 export const viewBalance = (wallet: Wallet, now: Date): BalanceView => ({
   currency: wallet.currency,
@@ -37,8 +76,10 @@ export const viewBalance = (wallet: Wallet, now: Date): BalanceView => ({
   payment_method: wallet.context.card,
   first_topup_success: wallet.hadTopup,
   autoreload: viewAutoreload(wallet, now),
-  suspended: false,
+  suspended: wallet.isSuspended,
+  suspended_reason: wallet.isDisputed ? 'dispute' : wallet.isDelinquent ? 'unpaid' : null,
   frozen: wallet.frozen,
   last_refusal: wallet.lastRefusalCode &&
     wallet.lastRefusalAt && { code: wallet.lastRefusalCode, at: wallet.lastRefusalAt.toISOString() },
+  ...viewDebt(wallet, now),
 });

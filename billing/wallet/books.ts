@@ -2,16 +2,23 @@
 import type { Clock } from '../../platform/clock.js';
 import type { Transaction } from '../../platform/database/database.js';
 import type { Sql } from '../../platform/database/sql.js';
-import { newId } from '../../platform/ids.js';
-import { later } from '../../platform/time.js';
 import { insertEvents } from '../events/events.store.js';
-import { type Book, wakeWallet } from '../ledger/book.rules.js';
+import type { Hold } from '../holds/hold.rules.js';
+import { findExpiringHolds, saveHolds } from '../holds/holds.store.js';
+import { insertReceipts } from '../idempotency/receipts.store.js';
+import { type Book, newBook, wakeWallet } from '../ledger/book.rules.js';
 import { insertEntries } from '../ledger/entries.store.js';
 import type { Lot } from '../ledger/lots.rules.js';
 import { loadOpenLots, saveLots } from '../ledger/lots.store.js';
-import { availableIn, type Wallet, type WalletRow } from '../ledger/wallet.rules.js';
+import { availableIn, type WalletRow } from '../ledger/wallet.rules.js';
+import { type Scope, scopesOf } from '../limits/limit.rules.js';
+import { saveLimits } from '../limits/limits.store.js';
+import { loadLimitsOfScopes } from '../limits/load-limits.js';
+import { saveSpend } from '../limits/spend.store.js';
+import { saveUsage } from '../metering/usage.store.js';
 import { enqueueHints } from '../outbox/outbox.store.js';
-import { nextReloadAt } from '../payments/autoreload.rules.js';
+import { nextDecisionAt } from '../payments/schedule.rules.js';
+import { saveRuns } from '../runs/runs.store.js';
 import { noteCrossings } from './crossings.rules.js';
 import { nextExpiryAt, postDueExpiries } from './expiry.rules.js';
 import { loadWallets, lockWallets, saveOtherChanges, saveTotals } from './wallets.store.js';
@@ -19,27 +26,16 @@ import { loadWallets, lockWallets, saveOtherChanges, saveTotals } from './wallet
 export interface OpenBook extends Book {
   /** The wallet as it was read, to tell what changed. */
   readonly loaded: WalletRow;
+  /** More expiries are due than one transaction should post. Nothing else may be decided in this one. */
+  isBehind: boolean;
 }
 
 /** By organization. One that does not exist is absent. */
 export type Books = Map<string, OpenBook | 'locked_elsewhere'>;
 
-function openBook(wallet: Wallet, lots: Lot[], time: Date): OpenBook {
-  const now = later(time, wallet.changedAt);
-  return {
-    wallet,
-    loaded: { ...wallet },
-    now,
-    lots,
-    changedLots: new Set(),
-    entries: [],
-    events: [],
-    hints: [],
-    newId,
-  };
-}
+const MAX_EXPIRING_HOLDS = 2000;
 
-/** Locks and loads the wallets in one round trip, and posts the expiries that are due. */
+/** Locks and loads the wallets in one round trip. `catchUp` must follow. */
 export async function openBooks(
   tx: Transaction,
   clock: Clock,
@@ -57,23 +53,54 @@ export async function openBooks(
   const now = clock.now();
   const books: Books = new Map();
   for (const wallet of wallets) {
-    if (!locked.has(wallet.organizationId)) {
-      books.set(wallet.organizationId, 'locked_elsewhere');
-      continue;
-    }
-    const book = openBook(wallet, lotsOf.get(wallet.organizationId) ?? [], now);
-    const availableBefore = availableIn(wallet);
-    postDueExpiries(book);
-    noteCrossings(book, availableBefore);
-    books.set(wallet.organizationId, book);
+    const id = wallet.organizationId;
+    const open = (): OpenBook =>
+      Object.assign(newBook(wallet, lotsOf.get(id) ?? [], now), { loaded: { ...wallet }, isBehind: false });
+    books.set(id, locked.has(id) ? open() : 'locked_elsewhere');
   }
   return books;
+}
+
+async function loadDueHolds(tx: Transaction, book: OpenBook): Promise<Hold[]> {
+  const { wallet, now } = book;
+  const holds = await findExpiringHolds(tx, wallet.organizationId, now, MAX_EXPIRING_HOLDS + 1);
+  const due = holds.filter((hold) => hold.expiresAt <= now).slice(0, MAX_EXPIRING_HOLDS);
+  wallet.nextHoldExpiryAt = holds[due.length]?.expiresAt ?? null;
+  book.isBehind = hasDueHolds(book);
+  return due;
+}
+
+const hasDueHolds = ({ wallet, now }: Book): boolean =>
+  wallet.nextHoldExpiryAt !== null && wallet.nextHoldExpiryAt <= now;
+
+/** Loads the limits on the scopes that will be spent in, and posts the expiries that are due. Usually neither needs a query. */
+export async function catchUp(
+  tx: Transaction,
+  books: OpenBook[],
+  scopesFor: (book: Book) => Scope[] = () => [],
+): Promise<void> {
+  const dueHolds = new Map(
+    await Promise.all(
+      books.filter(hasDueHolds).map(async (book) => [book, await loadDueHolds(tx, book)] as const),
+    ),
+  );
+  await loadLimitsOfScopes(
+    tx,
+    books
+      .filter((book) => book.wallet.hasLimits)
+      .map((book) => [book, [...scopesFor(book), ...(dueHolds.get(book) ?? []).flatMap(scopesOf)]]),
+  );
+  for (const book of books) {
+    const availableBefore = availableIn(book.wallet);
+    postDueExpiries(book, dueHolds.get(book) ?? [], book.isBehind);
+    noteCrossings(book, availableBefore);
+  }
 }
 
 /** The workflow hears of a wallet only when its next decision moves, so ordinary debits send no signal. */
 function schedule(book: Book): void {
   const { wallet } = book;
-  const dueAt = nextReloadAt(wallet, book.now);
+  const dueAt = nextDecisionAt(wallet, book.now);
   if (dueAt && dueAt.getTime() !== wallet.dueAt?.getTime()) wakeWallet(book, 'debited');
   wallet.dueAt = dueAt;
   wallet.nextExpiryAt = nextExpiryAt(book);
@@ -83,14 +110,24 @@ function schedule(book: Book): void {
 /** Queues a fixed number of statements, however many wallets and commands there were. */
 export function saveBooks(tx: Transaction, books: OpenBook[]): void {
   books.forEach(schedule);
-  const write = <Row>(statement: (rows: Row[]) => Sql, rowsOf: (book: OpenBook) => Row[]): void => {
-    const rows = books.flatMap(rowsOf);
-    if (rows.length > 0) tx.atCommit(statement(rows));
+  const write = <Row>(
+    statements: (rows: Row[]) => Sql | Sql[],
+    rowsOf: (book: OpenBook) => Iterable<Row>,
+  ): void => {
+    const rows: Row[] = [];
+    for (const book of books) for (const row of rowsOf(book)) rows.push(row);
+    if (rows.length > 0) tx.atCommit(...[statements(rows)].flat());
   };
   tx.atCommit(...books.flatMap((book) => saveOtherChanges(book.wallet, book.loaded)));
   write(saveTotals, (book) => [book.wallet]);
   write(insertEntries, (book) => book.entries);
-  write(saveLots, (book) => [...book.changedLots]);
+  write(saveLots, (book) => book.changedLots);
+  write(saveSpend, (book) => book.spend.values());
+  write(saveLimits, (book) => book.limits);
+  write(saveHolds, (book) => book.holds.values());
+  write(saveRuns, (book) => book.runs.values());
+  write(saveUsage, (book) => book.usage);
+  write(insertReceipts, (book) => book.receipts);
   write(insertEvents, (book) => book.events);
   write(enqueueHints, (book) => book.hints);
 }

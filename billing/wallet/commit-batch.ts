@@ -2,14 +2,15 @@ import type { Clock } from '../../platform/clock.js';
 import type { Database } from '../../platform/database/database.js';
 import { availableIn } from '../ledger/wallet.rules.js';
 import { notFound } from '../refusal.js';
-import { openBooks, saveBooks } from './books.js';
-import type { Command } from './command.rules.js';
+import { catchUp, openBooks, saveBooks } from './books.js';
+import type { Command } from './commands/command.rules.js';
 import { noteCrossings } from './crossings.rules.js';
-import { loadKnown } from './load-known.js';
+import { loadKnown, scopesIn } from './load-known.js';
 
-export const LOCKED_ELSEWHERE = Symbol('locked elsewhere');
+/** The wallet is locked elsewhere, or has more expiries to post first. */
+export const NOT_YET = Symbol('not yet');
 
-/** Decides the commands in order, in one transaction of two round trips. Returns an outcome for each. */
+/** Decides the commands in order, in one transaction, usually of two round trips. Returns an outcome for each. */
 export function commitBatch(
   db: Database,
   clock: Clock,
@@ -24,20 +25,20 @@ export function commitBatch(
       loadKnown(tx, commands),
     ]);
 
+    const open = [...books.values()].filter((book) => book !== 'locked_elsewhere');
+    await catchUp(tx, open, ({ wallet }) => scopesIn(knownOf(wallet.organizationId)));
+
     const outcomes = commands.map((command) => {
       const book = books.get(command.organizationId);
       if (book === undefined) return notFound('organization', command.organizationId);
-      if (book === 'locked_elsewhere') return LOCKED_ELSEWHERE;
+      if (book === 'locked_elsewhere' || book.isBehind) return NOT_YET;
       const availableBefore = availableIn(book.wallet);
       const outcome = command.decide(book, knownOf(command.organizationId));
       noteCrossings(book, availableBefore);
       return outcome;
     });
 
-    saveBooks(
-      tx,
-      [...books.values()].filter((book) => book !== 'locked_elsewhere'),
-    );
+    saveBooks(tx, open);
     return outcomes;
   });
 }

@@ -1,5 +1,7 @@
 import { max, min } from '../../platform/decimal.js';
 import { earliest } from '../../platform/time.js';
+import { noteDecision } from '../holds/approval.rules.js';
+import { type Hold, releaseHold } from '../holds/hold.rules.js';
 import type { Book } from '../ledger/book.rules.js';
 import { expire, type Lot } from '../ledger/lots.rules.js';
 
@@ -8,11 +10,10 @@ type Expiring = Lot & { expiresAt: Date };
 const expiringLots = (book: Book): Expiring[] =>
   book.lots.filter((lot): lot is Expiring => lot.expiresAt !== null && !lot.lapsed && lot.remaining > 0n);
 
-/** Expiry is a fact of time: each is posted as of its own moment, in order, whenever it is first noticed. */
-export function postDueExpiries(book: Book): void {
+function expireLots(book: Book, isDue: (time: Date) => boolean): void {
   const { wallet } = book;
   const due = expiringLots(book)
-    .filter((lot) => lot.expiresAt <= book.now)
+    .filter((lot) => isDue(lot.expiresAt))
     .sort((a, b) => a.expiresAt.getTime() - b.expiresAt.getTime() || a.sequence - b.sequence);
   for (const lot of due) {
     const notNeededByHolds = max(0n, wallet.balance - wallet.held);
@@ -20,5 +21,18 @@ export function postDueExpiries(book: Book): void {
   }
 }
 
+/**
+ * Expiry is a fact of time: each is posted as of its own moment, in order, whenever it is first noticed.
+ * `holds` are due, earliest first. While more are, lots that expire after them wait too.
+ */
+export function postDueExpiries(book: Book, holds: Hold[], areMoreDue: boolean): void {
+  for (const hold of holds) {
+    expireLots(book, (time) => time < hold.expiresAt);
+    if (hold.status === 'pending_approval') noteDecision(book, hold, 'expired', null, hold.expiresAt);
+    else releaseHold(book, hold, 'expired', hold.expiresAt);
+  }
+  if (!areMoreDue) expireLots(book, (time) => time <= book.now);
+}
+
 export const nextExpiryAt = (book: Book): Date | null =>
-  earliest(expiringLots(book).map((lot) => lot.expiresAt));
+  earliest([book.wallet.nextHoldExpiryAt, ...expiringLots(book).map((lot) => lot.expiresAt)]);

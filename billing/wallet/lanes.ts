@@ -3,8 +3,8 @@ import { setImmediate as endOfTick, setTimeout as sleep } from 'node:timers/prom
 import pLimit from 'p-limit';
 import { DatabaseUnavailable, isLockTimeout } from '../../platform/database/errors.js';
 import { Refusal } from '../refusal.js';
-import type { Command } from './command.rules.js';
-import { LOCKED_ELSEWHERE } from './commit-batch.js';
+import type { Command } from './commands/command.rules.js';
+import { NOT_YET } from './commit-batch.js';
 
 /** More lanes overlap more waiting on the disk, but make smaller batches. */
 const LANES = 2;
@@ -107,7 +107,7 @@ export class Lanes {
         ? this.commit(commands)
         : this.takeTurn(() => this.commit(commands, LOCK_TURN_MS)));
       jobs.forEach((job, index) => {
-        if (outcomes[index] !== LOCKED_ELSEWHERE) job.finish(outcomes[index]);
+        if (outcomes[index] !== NOT_YET) job.finish(outcomes[index]);
         else if (lane.detourOf === undefined) lane.blocked.add(job.command.organizationId);
       });
       return jobs.filter((job) => !job.done);

@@ -1,12 +1,11 @@
-import { findProjects } from '../accounts/projects.store.js';
 import type { Billing } from '../billing.js';
 import { insertEvents } from '../events/events.store.js';
-import { check } from '../fields.js';
+import { check, toStorable } from '../fields.js';
 import { type Answer, fingerprintOf } from '../idempotency/claim.rules.js';
-import { findDebitsByKey } from '../ledger/entries.store.js';
 import type { PostedEntryView } from '../ledger/entry.view.js';
 import { isRefusal, orThrow, Refusal } from '../refusal.js';
-import { debitCommand, KeyedDebit, replayDebit, unknownProject } from './debit.rules.js';
+import { debitCommand, KeyedDebit, needsOfDebit, screenDebit } from './commands/debit.rules.js';
+import { loadKnownFor } from './load-known.js';
 import type { DebitSignal, RejectedSignal } from './signal.rules.js';
 
 /** Refuses now what the signal would be rejected for later. Returns the entry if the key has one already. */
@@ -15,13 +14,16 @@ export async function checkBeforeSignalling(
   organizationId: string,
   debit: KeyedDebit,
 ): Promise<Answer<PostedEntryView> | undefined> {
-  const [[earlier], [project]] = await Promise.all([
-    findDebitsByKey(db, [[organizationId, debit.idempotency_key]]),
-    findProjects(db, [[organizationId, debit.project_id]]),
-  ]);
-  if (earlier) return orThrow(replayDebit(earlier, debit));
-  if (!project) throw unknownProject(debit.project_id);
-  return undefined;
+  const screened = orThrow(screenDebit(await loadKnownFor(db, organizationId, needsOfDebit(debit)), debit));
+  return 'result' in screened ? screened : undefined;
+}
+
+/** A signal is kept as it was sent, but for the characters that PostgreSQL refuses. */
+function storable(value: unknown): unknown {
+  if (typeof value === 'string') return toStorable(value);
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(storable);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [toStorable(key), storable(item)]));
 }
 
 async function postOne({ wallets }: Billing, organizationId: string, signal: DebitSignal): Promise<unknown> {
@@ -46,7 +48,11 @@ export async function postSignalledDebits(
     const outcome = outcomes[index];
     if (!isRefusal(outcome)) return [];
     if (outcome.code === 'unavailable') throw outcome;
-    const data = { code: outcome.code, detail: outcome.message, debit: signal.debit ?? null };
+    const data = {
+      code: outcome.code,
+      detail: toStorable(outcome.message),
+      debit: storable(signal.debit ?? null),
+    };
     return [
       {
         id: `evt_${fingerprintOf(signal.id)}`,
@@ -61,7 +67,7 @@ export async function postSignalledDebits(
   return events.map(({ id, data }) => ({
     event_id: id,
     code: data.code,
-    detail: data.detail.slice(0, 300),
+    detail: toStorable(data.detail.slice(0, 300)),
     at: createdAt.toISOString(),
   }));
 }

@@ -11,7 +11,9 @@ import type { Entry, EntryLabels } from '../ledger/entry.rules.js';
 import { type PostedEntryView, viewPostedEntry } from '../ledger/entry.view.js';
 import { loadLots, loadLotsWithRoom } from '../ledger/lots.store.js';
 import { giveBack, portionsOf, reclaimable, takeBack } from '../ledger/reversal.rules.js';
+import { noteReversedUsage, stampOfDebit } from '../ledger/usage.rules.js';
 import { availableIn } from '../ledger/wallet.rules.js';
+import { loadLimits } from '../limits/load-limits.js';
 import { type Cents, exact } from '../money.js';
 import { found, Refusal } from '../refusal.js';
 
@@ -45,14 +47,12 @@ async function reverseDebit(
     debit.lotChanges.map(([sequence]) => sequence),
   );
   const laterLots = await loadLotsWithRoom(tx, book, debit.sequence, amount);
-  const { projectId, smithId, holdId, runId } = debit;
-  return giveBack(book, portionsOf(book, debit, reversed, amount), laterLots, {
-    ...cause,
-    projectId,
-    smithId,
-    holdId,
-    runId,
-  });
+  const stamp = stampOfDebit(debit);
+  if (stamp) await loadLimits(tx, book, stamp);
+  const labels = { ...cause, ...stamp, holdId: debit.holdId, runId: debit.runId };
+  const entry = giveBack(book, portionsOf(book, debit, reversed, amount), laterLots, labels);
+  noteReversedUsage(book, debit, entry);
+  return entry;
 }
 
 async function reverseGrant(
@@ -63,7 +63,7 @@ async function reverseGrant(
   asked?: Cents,
 ): Promise<Entry> {
   const lot = found((await loadLots(tx, book, [grant.sequence]))[0], 'lot for', grant.id);
-  return takeBack(book, lot, amountWithin(reclaimable(lot), asked), cause);
+  return takeBack(book, [{ lot, amount: amountWithin(reclaimable(lot), asked) }], cause);
 }
 
 export function reverse(
@@ -95,7 +95,12 @@ export function reverse(
         amount,
       );
       recordAudit(tx, caller, book.now, 'entry.reversed', entryId, { reason, amount_cents: entry.amount });
-      return viewPostedEntry(entry, availableIn(book.wallet), book.wallet.billingMode);
+      const { wallet } = book;
+      // Credit that went back to an expired lot has left again, in the entry behind this one.
+      return {
+        ...viewPostedEntry(entry, availableIn(wallet), wallet.billingMode),
+        ...exact('balance', wallet.balance),
+      };
     }),
   );
 }

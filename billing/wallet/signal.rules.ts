@@ -15,8 +15,8 @@ export interface RejectedSignal {
   at: string;
 }
 
-/** Above the largest valid debit, and far below Temporal's payload limit. */
-const MAX_SIGNAL_CHARACTERS = 64_000;
+/** Above the largest valid debit even if JSON has to escape every character, and far below Temporal's payload limit. */
+const MAX_SIGNAL_CHARACTERS = 200_000;
 const MAX_BATCH_SIGNALS = 500;
 /** At three bytes a character, still under the 512 KiB at which Temporal warns. */
 const MAX_BATCH_CHARACTERS = 160_000;
@@ -39,10 +39,12 @@ export function screenSignal(id: string, payload: unknown): DebitSignal {
   return { id, debit: payload };
 }
 
-/** The longest run from the front of the buffer that fits into one payload. */
+/** The longest run from the front of the buffer that fits into one payload. The first signal always does. */
 export function firstBatch(buffer: readonly DebitSignal[]): DebitSignal[] {
   let characters = 0;
   return buffer
     .slice(0, MAX_BATCH_SIGNALS)
-    .filter((signal) => (characters += JSON.stringify(signal).length) <= MAX_BATCH_CHARACTERS);
+    .filter(
+      (signal, index) => (characters += JSON.stringify(signal).length) <= MAX_BATCH_CHARACTERS || index === 0,
+    );
 }

@@ -1,5 +1,6 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { rowsOf, type Sql, sql, update } from '../../platform/database/sql.js';
+import { type Currency, postpaidTermsOf } from '../accounts/currency.rules.js';
 import type { OpenCharge, Wallet, WalletContext, WalletRow } from '../ledger/wallet.rules.js';
 import type { Cents } from '../money.js';
 
@@ -9,7 +10,9 @@ const TOTALS = [
   'held',
   'sequence',
   'changedAt',
+  'nextHoldExpiryAt',
   'nextExpiryAt',
+  'collectAt',
   'dueAt',
   'isLow',
   'isExhausted',
@@ -39,31 +42,49 @@ export async function lockWallets(
   return new Set(rows.map((row) => row.organizationId));
 }
 
-interface JoinedRow extends WalletRow, Omit<WalletContext, 'openCharge'> {
+interface JoinedRow extends WalletRow, Pick<WalletContext, 'card'> {
   charge: Omit<OpenCharge, 'credit'> | null;
   chargeCredit: Cents | null;
 }
 
+type Terms = Omit<WalletContext, 'card' | 'openCharge'>;
+
+/** By currency. Wallets share them, so a batch reads them once. */
+async function loadTerms(db: Queryable, organizationIds: string[]): Promise<Map<string, Terms>> {
+  const rows = await db.query<Currency & { automaticCharges: boolean }>(sql`
+    select *, (select automatic_charges from settings where only_row) from currencies
+    where code in (select currency from wallets where organization_id = any(${organizationIds}))`);
+  return new Map(
+    rows.map((row) => {
+      const { code, automaticCharges, creditValue, usdRate } = row;
+      return [code, { automaticCharges, creditValue, usdRate, postpaid: postpaidTermsOf(row) }];
+    }),
+  );
+}
+
 /** A statement apart from the lock's, so that it sees all that the previous holder committed. */
 export async function loadWallets(db: Queryable, organizationIds: string[]): Promise<Wallet[]> {
-  const rows = await db.query<JoinedRow>(sql`
-    select w.*, (select automatic_charges from settings where only_row), currencies.credit_value,
-           (select json_build_object('brand', brand, 'last4', last4) from cards
-            where organization_id = w.organization_id and id = w.default_card_id) as card,
-           charge.summary as charge, charge.credit as charge_credit
-    from wallets w
-    join currencies on currencies.code = w.currency
-    left join lateral (
-      select json_build_object('id', id, 'kind', kind, 'status', status) as summary, amount + bonus as credit
-      from payments
-      where organization_id = w.organization_id and closed_at is null and kind in ('reload', 'autoreload', 'postpaid')
-      limit 1) as charge on true
-    where w.organization_id = any(${organizationIds})`);
-  return rows.map(({ automaticCharges, creditValue, card, charge, chargeCredit, ...row }) => ({
+  const [rows, terms] = await Promise.all([
+    db.query<JoinedRow>(sql`
+      select w.*,
+             (select json_build_object('brand', brand, 'last4', last4) from cards
+              where organization_id = w.organization_id and id = w.default_card_id) as card,
+             charge.summary as charge, charge.credit as charge_credit
+      from wallets w
+      left join lateral (
+        select json_build_object('id', id, 'kind', kind, 'status', status) as summary, amount + bonus as credit
+        from payments
+        where organization_id = w.organization_id and closed_at is null and kind in ('reload', 'autoreload', 'postpaid')
+        limit 1) as charge on true
+      where w.organization_id = any(${organizationIds})`),
+    loadTerms(db, organizationIds),
+  ]);
+  // Only a wallet that is not locked can change its currency between the two statements.
+  if (rows.some((row) => !terms.has(row.currency))) return loadWallets(db, organizationIds);
+  return rows.map(({ card, charge, chargeCredit, ...row }) => ({
     ...row,
     context: {
-      automaticCharges,
-      creditValue,
+      ...(terms.get(row.currency) as Terms),
       card,
       openCharge: charge && { ...charge, credit: chargeCredit ?? 0n },
     },
@@ -79,6 +100,7 @@ export function saveTotals(wallets: Wallet[]): Sql {
   return sql`
     update wallets w
     set balance = n.balance, held = n.held, sequence = n.sequence, changed_at = n.changed_at,
+        next_hold_expiry_at = n.next_hold_expiry_at, collect_at = n.collect_at,
         next_expiry_at = n.next_expiry_at, due_at = n.due_at, is_low = n.is_low, is_exhausted = n.is_exhausted,
         last_refusal_code = n.last_refusal_code, last_refusal_at = n.last_refusal_at
     from ${rowsOf(sql`wallets`, rows)} n where w.organization_id = n.organization_id`;

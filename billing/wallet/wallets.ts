@@ -3,9 +3,9 @@ import type { Database, Transaction } from '../../platform/database/database.js'
 import type { Book } from '../ledger/book.rules.js';
 import { availableIn, type Wallet } from '../ledger/wallet.rules.js';
 import { found, type Refusal } from '../refusal.js';
-import { openBooks, saveBooks } from './books.js';
-import type { Command } from './command.rules.js';
-import { commitBatch } from './commit-batch.js';
+import { catchUp, openBooks, saveBooks } from './books.js';
+import type { Command } from './commands/command.rules.js';
+import { commitBatch, NOT_YET } from './commit-batch.js';
 import { noteCrossings } from './crossings.rules.js';
 import { DEADLINE_MS, Lanes, walletBusy } from './lanes.js';
 import { loadWallets } from './wallets.store.js';
@@ -26,29 +26,31 @@ export function createWallets(db: Database, clock: Clock): Wallets {
   const lanes = new Lanes((commands, lockWaitMs) => commitBatch(db, clock, commands, lockWaitMs));
   const lastInLine = new Map<string, Promise<unknown>>();
 
-  function transactNow<Result>(
+  async function transactBy<Result>(
+    deadline: number,
     organizationId: string,
     work: Work<Result>,
-    lockWaitMs: number,
   ): Promise<Result> {
+    const lockWaitMs = Math.floor(deadline - performance.now());
     if (lockWaitMs <= 0) throw walletBusy();
-    return db.transaction(async (tx) => {
+    const result = await db.transaction(async (tx) => {
       const books = await openBooks(tx, clock, [organizationId], lockWaitMs);
       const book = found(books.get(organizationId), 'organization', organizationId);
       if (book === 'locked_elsewhere') throw walletBusy();
+      await catchUp(tx, [book]);
       const availableBefore = availableIn(book.wallet);
-      const result = await work(book, tx);
+      const outcome = book.isBehind ? NOT_YET : await work(book, tx);
       noteCrossings(book, availableBefore);
       saveBooks(tx, [book]);
-      return result;
+      return outcome;
     });
+    return result === NOT_YET ? transactBy(deadline, organizationId, work) : result;
   }
 
   // Transactions on one wallet line up here, so a wallet that is stuck ties up one connection and not the pool.
   async function transact<Result>(organizationId: string, work: Work<Result>): Promise<Result> {
     const deadline = performance.now() + DEADLINE_MS;
-    const start = (): Promise<Result> =>
-      transactNow(organizationId, work, Math.floor(deadline - performance.now()));
+    const start = (): Promise<Result> => transactBy(deadline, organizationId, work);
     const turn = (lastInLine.get(organizationId) ?? Promise.resolve()).then(start, start);
     lastInLine.set(organizationId, turn);
     try {

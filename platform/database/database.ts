@@ -84,18 +84,21 @@ async function inTransaction<Result>(
   const begun = run(client, BEGIN);
   begun.catch(ignore);
   const finalWrites: Statement[] = [];
+  // The statements behind one that failed only say that the transaction is aborted. The first failure says why.
+  let firstFailure: Error | undefined;
+  const send = <Row>(statement: Statement): Promise<Row[]> =>
+    run<Row>(client, statement).catch((error: unknown) => {
+      throw (firstFailure ??= error as Error);
+    });
   try {
     const result = await work({
       ...queryable(
-        async <Row>(statement: Sql) => (await Promise.all([begun, run<Row>(client, compile(statement))]))[1],
+        async <Row>(statement: Sql) => (await Promise.all([begun, send<Row>(compile(statement))]))[1],
       ),
       atCommit: (...statements) => finalWrites.push(...statements.map((statement) => compile(statement))),
     });
     // If a write fails, PostgreSQL turns the commit behind it into a rollback.
-    await Promise.all([
-      begun,
-      ...[...finalWrites, compile(sql`commit`)].map((statement) => run(client, statement)),
-    ]);
+    await Promise.all([begun, ...[...finalWrites, compile(sql`commit`)].map((statement) => send(statement))]);
     client.release();
     return result;
   } catch (error) {

@@ -15,7 +15,9 @@ const PASSING = /^(08|40|53|57|55P03|25006|25P03|0A000)/;
 
 /** Sorts what the driver threw. Whatever is not the server's own answer means that the connection failed. */
 export function classify(error: unknown): Error {
-  if (error instanceof pg.DatabaseError && !PASSING.test(error.code ?? '')) return error;
+  // FATAL ends the session: a refused password, a missing database, a server that takes no connections.
+  if (error instanceof pg.DatabaseError && error.severity !== 'FATAL' && !PASSING.test(error.code ?? ''))
+    return error;
   const { message, code } = error as NodeJS.ErrnoException;
   return new DatabaseUnavailable(`PostgreSQL is unavailable: ${message || String(code)}`, { cause: error });
 }

@@ -46,7 +46,11 @@ const toColumn = memoize((field) => {
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 });
 
-const columnsOf = (row: object): Sql => new Sql([Object.keys(row).map(toColumn).join(', ')], []);
+/** A row that was read has its `position`, which only the database may write. */
+const columnsOf = (row: object, prefix = ''): Sql => {
+  const fields = Object.keys(row).filter((field) => field !== 'position');
+  return new Sql([fields.map((field) => prefix + toColumn(field)).join(', ')], []);
+};
 
 function toRecord(row: object): Record<string, unknown> {
   const record: Record<string, unknown> = {};
@@ -66,6 +70,12 @@ export function insertInto(table: Sql, rows: readonly object[]): Sql {
   return sql`insert into ${table} (${columns}) select ${columns} from ${rowsOf(table, rows)}`;
 }
 
+/** Inserts the rows, or overwrites those that exist under `key`. */
+export function upsert(table: Sql, key: Sql, rows: readonly object[]): Sql {
+  const [row = {}] = rows;
+  return sql`${insertInto(table, rows)} on conflict (${key}) do update set (${columnsOf(row)}) = (${columnsOf(row, 'excluded.')})`;
+}
+
 /** `update <table> set …` for the fields of `changes`, which must have at least one. */
 export function update(table: Sql, changes: object): Sql {
   const columns = columnsOf(changes);
@@ -79,3 +89,8 @@ export type Scoped = readonly [organizationId: string, id: string];
 export const wanted = (pairs: readonly Scoped[]): Sql =>
   sql`unnest(${pairs.map((pair) => pair[0])}::text[], ${pairs.map((pair) => pair[1])}::text[])
       as wanted (organization_id, id)`;
+
+/** The rows of `table` with these ids. The `limit` keeps it an index lookup for each, whatever the planner believes of the table. */
+export const byIds = (table: Sql, ids: readonly Scoped[]): Sql => sql`
+  select found.* from ${wanted(ids)}, lateral (
+    select * from ${table} where organization_id = wanted.organization_id and id = wanted.id order by id limit 1) as found`;

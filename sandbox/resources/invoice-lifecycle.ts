@@ -78,7 +78,7 @@ export function finalizeInvoice(account: Account, invoice: Invoice): Invoice {
     ending_balance: owed - due,
     hosted_invoice_url: account.link(`/invoice/${invoice.id}`),
     last_finalization_error: null,
-    number: `${String(customer.invoice_prefix)}-${String(sequence).padStart(4, '0')}`,
+    number: invoice.number ?? `${String(customer.invoice_prefix)}-${String(sequence).padStart(4, '0')}`,
   });
   account.emit('invoice.finalized', invoice);
   if (due === 0) account.emit('invoice.payment_succeeded', markPaid(account, invoice, {}));

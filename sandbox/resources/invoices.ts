@@ -31,10 +31,12 @@ const change = z
     automatic_tax: toggle,
     description: clearable(text),
     footer: clearable(text),
+    number: text.max(26),
     metadata,
   })
   .partial();
 const creation = change
+  .omit({ number: true })
   .extend({
     collection_method: collectionMethod,
     currency,
@@ -216,6 +218,13 @@ function update(
 ): Invoice {
   const invoice = account.invoices.get(id);
   const changes = { ...params, metadata: mergeMetadata(invoice.metadata, params.metadata) };
+  if (params.number !== undefined) {
+    lifecycle.checkStatus(invoice, 'number', ['draft'], 'invoice_not_editable');
+    if (
+      account.invoices.newestFirst((other) => other !== invoice && other.number === params.number).length > 0
+    )
+      throw invalid('Invoice number is already set on another invoice.', { param: 'number' });
+  }
   if (tax) {
     lifecycle.checkStatus(invoice, 'change the tax of', ['draft'], 'invoice_not_editable');
     refreshDraft(

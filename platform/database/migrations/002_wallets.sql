@@ -10,16 +10,25 @@ create table wallets (
   enforce boolean not null,
   frozen boolean not null,
   stripe_customer_id text constraint one_wallet_per_stripe_customer unique,
+  -- Counts the operator's changes of name, address and tax id, and how many of them Stripe has been told.
+  details_version integer not null default 0,
+  details_told integer not null default 0,
   default_card_id text,
+  -- The default changed here, and Stripe has yet to be told.
+  is_default_untold boolean not null default false,
   -- The welcome credit goes with the first verified card or not at all.
   had_card boolean not null default false,
   had_topup boolean not null default false,
+  approval_threshold numeric check (approval_threshold > 0),
+  has_limits boolean not null default false,
 
   balance numeric not null default 0,
   held numeric not null default 0 check (held >= 0),
   sequence bigint not null default 0,
   -- The wallet's clock, which never runs backwards.
   changed_at timestamptz not null,
+  -- No hold expires before the first of these times, and no hold or lot before the second.
+  next_hold_expiry_at timestamptz,
   next_expiry_at timestamptz,
   -- When the wallet workflow next has something to decide.
   due_at timestamptz,
@@ -33,12 +42,30 @@ create table wallets (
   reload_threshold numeric not null default 1000,
   reload_amount numeric check (reload_amount > 0),
   reload_daily_cap numeric,
-  reload_declines integer not null default 0,
-  reload_not_before timestamptz,
   reload_capped_until timestamptz,
-  reload_paused_reason text,
-  reload_error jsonb,
-  reload_failed_at timestamptz,
+
+  -- How automatic charges have fared: auto-reloads, or a post-paid wallet's collections.
+  charge_declines integer not null default 0,
+  charge_not_before timestamptz,
+  charge_paused_reason text,
+  charge_error jsonb,
+  charge_failed_at timestamptz,
+
+  -- Net of refunds and disputes.
+  total_paid numeric not null default 0 check (total_paid >= 0),
+  -- When the debt is collected or invoiced whatever its size: the month's end, or sooner.
+  collect_at timestamptz,
+  -- The parts of the debt that disputes caused, and that unpaid invoices ask for.
+  disputed_debt numeric not null default 0 check (disputed_debt >= 0),
+  invoiced_debt numeric not null default 0 check (invoiced_debt >= 0),
+  -- Where the period of an enterprise wallet's next invoice begins.
+  billed_until timestamptz,
+  -- A post-paid wallet is suspended for either: a collection that was declined or challenged, or a dispute.
+  is_delinquent boolean not null default false,
+  is_disputed boolean not null default false,
+  is_suspended boolean not null default false,
+  -- Spend stops while the debt is collected from a last card that is being removed.
+  card_leaving_until timestamptz,
   check (not reload_enabled or reload_amount is not null)
 ) with (fillfactor = 50);
 create index on wallets (due_at) where due_at is not null;
@@ -61,6 +88,7 @@ create table entries (
   lot_changes jsonb not null,
   project_id text,
   smith_id text,
+  customer_id text,
   payment_id text,
   hold_id text,
   run_id text,

@@ -1,0 +1,99 @@
+import { z } from 'zod';
+import * as field from '../../billing/fields.js';
+import { decideApproval, setApprovalThreshold } from '../../billing/holds/decide-approval.js';
+import { APPROVAL_STATUSES, ApprovalView, viewApproval } from '../../billing/holds/hold.view.js';
+import { listApprovals } from '../../billing/holds/holds.store.js';
+import { readHold } from '../../billing/holds/manage-holds.js';
+import { type Cents, wholeCents } from '../../billing/money.js';
+import { notFound } from '../../billing/refusal.js';
+import type { Access } from '../auth.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer } from '../reply.js';
+import { BILLING, BILLING_READ, route } from '../route.js';
+
+const DECIDE: Access = { operator: 'admin', organization: 'approvals:decide' };
+
+const PolicyView = z
+  .object({ enabled: z.boolean(), threshold_cents: z.int().nullable() })
+  .meta({ id: 'ApprovalPolicy' });
+
+const viewPolicy = (threshold: Cents | null): z.infer<typeof PolicyView> => ({
+  enabled: threshold !== null,
+  threshold_cents: threshold === null ? null : wholeCents(threshold),
+});
+
+export const approvalRoutes = [
+  route({
+    name: 'getApprovalPolicy',
+    method: 'get',
+    path: `${BILLING}/approval-policy`,
+    summary: 'The amount from which spend needs approval',
+    access: BILLING_READ,
+    response: PolicyView,
+    handle: async ({ billing, organizationId }) =>
+      viewPolicy((await billing.wallets.read(organizationId)).approvalThreshold),
+  }),
+  route({
+    name: 'setApprovalPolicy',
+    method: 'put',
+    path: `${BILLING}/approval-policy`,
+    summary: 'Set the amount from which a hold waits for approval, and a debit or run is refused',
+    access: DECIDE,
+    body: z.strictObject({
+      threshold_cents: field.positive(field.wholeAmount).nullable().describe('Null ends the policy.'),
+    }),
+    response: PolicyView,
+    async handle({ billing, caller, body }) {
+      await setApprovalThreshold(billing, caller(), body.threshold_cents);
+      return viewPolicy(body.threshold_cents);
+    },
+  }),
+  route({
+    name: 'listApprovals',
+    method: 'get',
+    path: `${BILLING}/approvals`,
+    summary: 'The holds that need or needed approval',
+    access: BILLING_READ,
+    query: ListQuery.extend({ status: field.oneOf(APPROVAL_STATUSES).optional() }),
+    response: listOf(ApprovalView),
+    async handle({ billing, organizationId, query }) {
+      await billing.wallets.read(organizationId);
+      return toList(
+        await listApprovals(billing.db, organizationId, query.status, pageOf(query)),
+        viewApproval,
+      );
+    },
+  }),
+  route({
+    name: 'getApproval',
+    method: 'get',
+    path: `${BILLING}/approvals/{id}`,
+    summary: "An approval, by its hold's id",
+    access: BILLING_READ,
+    response: ApprovalView,
+    async handle({ billing, organizationId, id }) {
+      const hold = await readHold(billing, organizationId, id);
+      return hold.approval ? viewApproval(hold) : notFound('approval', id);
+    },
+  }),
+  route({
+    name: 'approve',
+    method: 'post',
+    path: `${BILLING}/approvals/{id}/approve`,
+    summary: 'Open the hold. If the gates refuse it, that is the answer and it goes on waiting',
+    access: DECIDE,
+    response: ApprovalView,
+    handle: async ({ billing, caller, id }) =>
+      answer(await decideApproval(billing, caller(), id, 'approved')),
+  }),
+  route({
+    name: 'reject',
+    method: 'post',
+    path: `${BILLING}/approvals/{id}/reject`,
+    summary: 'Reject the hold',
+    access: DECIDE,
+    response: ApprovalView,
+    handle: async ({ billing, caller, id }) =>
+      answer(await decideApproval(billing, caller(), id, 'rejected')),
+  }),
+];

@@ -1,0 +1,134 @@
+import { z } from 'zod';
+import * as field from '../../billing/fields.js';
+import { HOLD_STATUSES, HoldView, PostedHoldView, viewHold } from '../../billing/holds/hold.view.js';
+import { listHolds } from '../../billing/holds/holds.store.js';
+import {
+  capture,
+  extend,
+  type HoldOutcome,
+  placeHold,
+  readHold,
+  voidHold,
+} from '../../billing/holds/manage-holds.js';
+import { ModelCallRequest } from '../../billing/prices/call.rules.js';
+import { found, isRefusal } from '../../billing/refusal.js';
+import { finishRun, startRun } from '../../billing/runs/meter-run.js';
+import { FinishedRunView, RunView, viewRun } from '../../billing/runs/run.view.js';
+import { findRuns } from '../../billing/runs/runs.store.js';
+import { HoldRequest, lifetimeSeconds } from '../../billing/wallet/commands/hold.rules.js';
+import { RunRequest } from '../../billing/wallet/commands/run.rules.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer, type Reply } from '../reply.js';
+import { BILLING, OPERATOR_READ, OPERATOR_SPEND, route } from '../route.js';
+
+/** 202 while the hold has yet to reach the status that the request is after. */
+function answerHold(outcome: HoldOutcome, wanted: HoldView['status']): Reply<PostedHoldView> {
+  const hold = isRefusal(outcome) ? outcome : outcome.result;
+  const isUnderWay = !isRefusal(hold) && hold.status !== wanted && hold.closed_at === null;
+  return answer(outcome, isUnderWay ? 202 : undefined);
+}
+
+export const holdRoutes = [
+  route({
+    name: 'createHold',
+    method: 'post',
+    path: `${BILLING}/holds`,
+    summary: 'Reserve credit, or an amount on the saved card. 202 if it waits for approval or the bank',
+    access: OPERATOR_SPEND,
+    requiresIdempotencyKey: true,
+    body: HoldRequest,
+    status: 201,
+    response: PostedHoldView,
+    accepted: PostedHoldView,
+    handle: async ({ billing, caller, body }) => answerHold(await placeHold(billing, caller(), body), 'open'),
+  }),
+  route({
+    name: 'captureHold',
+    method: 'post',
+    path: `${BILLING}/holds/{id}/capture`,
+    summary: 'Spend a hold. Less releases the rest; more, or late, is still debited unless it is on a card',
+    access: OPERATOR_SPEND,
+    body: z.strictObject({ amount_cents: field.amount.optional().describe('Default: all of it.') }),
+    response: PostedHoldView,
+    accepted: PostedHoldView,
+    handle: async ({ billing, caller, id, body }) =>
+      answerHold(await capture(billing, caller(), id, body.amount_cents), 'captured'),
+  }),
+  route({
+    name: 'createRun',
+    method: 'post',
+    path: `${BILLING}/runs`,
+    summary: 'Ask whether model usage may start. Once it may, nothing interrupts it',
+    access: OPERATOR_SPEND,
+    body: RunRequest,
+    status: 201,
+    response: RunView,
+    handle: async ({ billing, caller, body }) => answer(await startRun(billing, caller(), body)),
+  }),
+  route({
+    name: 'finishRun',
+    method: 'post',
+    path: `${BILLING}/runs/{id}/finish`,
+    summary: 'Price the model calls of a run and debit them. No calls cancels it',
+    access: OPERATOR_SPEND,
+    body: z.strictObject({ calls: z.array(ModelCallRequest).max(1000, 'must have at most 1,000 calls') }),
+    response: FinishedRunView,
+    handle: async ({ billing, caller, id, body }) =>
+      answer(await finishRun(billing, caller(), id, body.calls)),
+  }),
+  route({
+    name: 'voidHold',
+    method: 'post',
+    path: `${BILLING}/holds/{id}/void`,
+    summary: 'Release a hold',
+    access: OPERATOR_SPEND,
+    response: PostedHoldView,
+    accepted: PostedHoldView,
+    handle: async ({ billing, caller, id }) => answerHold(await voidHold(billing, caller(), id), 'voided'),
+  }),
+  route({
+    name: 'extendHold',
+    method: 'post',
+    path: `${BILLING}/holds/{id}/extend`,
+    summary: 'Give an open hold a new expiry, counted from now',
+    access: OPERATOR_SPEND,
+    body: z.strictObject({ expires_in_seconds: lifetimeSeconds }),
+    response: PostedHoldView,
+    handle: async ({ billing, caller, id, body }) =>
+      answer(await extend(billing, caller(), id, body.expires_in_seconds)),
+  }),
+  route({
+    name: 'listHolds',
+    method: 'get',
+    path: `${BILLING}/holds`,
+    summary: 'List holds',
+    access: OPERATOR_READ,
+    query: ListQuery.extend({ status: field.oneOf(HOLD_STATUSES).optional() }),
+    response: listOf(HoldView),
+    async handle({ billing, organizationId, query }) {
+      await billing.wallets.read(organizationId);
+      return toList(await listHolds(billing.db, organizationId, query.status, pageOf(query)), viewHold);
+    },
+  }),
+  route({
+    name: 'getHold',
+    method: 'get',
+    path: `${BILLING}/holds/{id}`,
+    summary: 'Read a hold',
+    access: OPERATOR_READ,
+    response: HoldView,
+    handle: async ({ billing, organizationId, id }) => viewHold(await readHold(billing, organizationId, id)),
+  }),
+  route({
+    name: 'getRun',
+    method: 'get',
+    path: `${BILLING}/runs/{id}`,
+    summary: 'Read a run',
+    access: OPERATOR_READ,
+    response: RunView,
+    async handle({ billing, organizationId, id }) {
+      const [run] = await findRuns(billing.db, [[organizationId, id]]);
+      return viewRun(found(run, 'run', id), billing.clock.now());
+    },
+  }),
+];

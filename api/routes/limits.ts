@@ -1,0 +1,142 @@
+import { z } from 'zod';
+import * as field from '../../billing/fields.js';
+import {
+  BudgetView,
+  SpendingLimitView,
+  viewBudget,
+  viewSpendingLimit,
+} from '../../billing/limits/limit.view.js';
+import { readBudget, readBudgets, readSpendingLimit } from '../../billing/limits/read-limits.js';
+import {
+  DrawnView,
+  HistoryQuery,
+  HistoryView,
+  readDrawn,
+  readHistory,
+} from '../../billing/limits/read-usage.js';
+import {
+  BudgetChanges,
+  changeBudget,
+  createBudget,
+  NewBudget,
+  setSpendingLimit,
+  SpendingLimitRequest,
+} from '../../billing/limits/set-limits.js';
+import { period, periodOf } from '../../billing/metering/period.rules.js';
+import { listOf, ListQuery, pageOf, toList } from '../lists.js';
+import { answer } from '../reply.js';
+import { BILLING, BILLING_READ, BILLING_WRITE, route } from '../route.js';
+
+export const limitRoutes = [
+  route({
+    name: 'getSpendingLimit',
+    method: 'get',
+    path: `${BILLING}/spending-limit`,
+    summary: 'The spending limit, and how much of it is used',
+    access: BILLING_READ,
+    response: SpendingLimitView,
+    handle: async ({ billing, organizationId }) =>
+      viewSpendingLimit(await readSpendingLimit(billing, organizationId)),
+  }),
+  route({
+    name: 'setSpendingLimit',
+    method: 'put',
+    path: `${BILLING}/spending-limit`,
+    summary: 'Bound what the whole wallet spends. Earlier spend in the window and open holds count',
+    access: BILLING_WRITE,
+    body: SpendingLimitRequest,
+    response: SpendingLimitView,
+    handle: ({ billing, caller, body }) => setSpendingLimit(billing, caller(), body),
+  }),
+  route({
+    name: 'deleteSpendingLimit',
+    method: 'delete',
+    path: `${BILLING}/spending-limit`,
+    summary: 'Remove the spending limit',
+    access: BILLING_WRITE,
+    response: SpendingLimitView,
+    handle: ({ billing, caller }) => setSpendingLimit(billing, caller()),
+  }),
+  route({
+    name: 'createBudget',
+    method: 'post',
+    path: '/v1/budgets',
+    summary: 'Bound what a project or a customer spends. Each can have one budget per duration',
+    access: BILLING_WRITE,
+    forOrganization: true,
+    body: NewBudget,
+    status: 201,
+    response: BudgetView,
+    handle: async ({ billing, caller, body }) => answer(await createBudget(billing, caller(), body)),
+  }),
+  route({
+    name: 'listBudgets',
+    method: 'get',
+    path: '/v1/budgets',
+    summary: 'List budgets',
+    access: BILLING_READ,
+    forOrganization: true,
+    query: ListQuery.extend({
+      scope: NewBudget.shape.scope.optional(),
+      scope_id: field.identifier.optional(),
+    }),
+    response: listOf(BudgetView),
+    async handle({ billing, organizationId, query }) {
+      const filter = { scope: query.scope, scopeId: query.scope_id };
+      return toList(await readBudgets(billing, organizationId, filter, pageOf(query)), viewBudget);
+    },
+  }),
+  route({
+    name: 'getBudget',
+    method: 'get',
+    path: '/v1/budgets/{id}',
+    summary: 'A budget, and how much of it is used',
+    access: BILLING_READ,
+    forOrganization: true,
+    response: BudgetView,
+    handle: async ({ billing, organizationId, id }) =>
+      viewBudget(await readBudget(billing, organizationId, id)),
+  }),
+  route({
+    name: 'updateBudget',
+    method: 'patch',
+    path: '/v1/budgets/{id}',
+    summary: 'Change a budget',
+    access: BILLING_WRITE,
+    forOrganization: true,
+    body: BudgetChanges,
+    response: BudgetView,
+    handle: ({ billing, caller, id, body }) => changeBudget(billing, caller(), id, body),
+  }),
+  route({
+    name: 'deleteBudget',
+    method: 'delete',
+    path: '/v1/budgets/{id}',
+    summary: 'Remove a budget',
+    access: BILLING_WRITE,
+    forOrganization: true,
+    response: BudgetView,
+    handle: ({ billing, caller, id }) => changeBudget(billing, caller(), id),
+  }),
+  route({
+    name: 'getDrawn',
+    method: 'get',
+    path: `${BILLING}/usage`,
+    summary: 'What each project drew from the wallet in a month: its debits less its reversals',
+    access: BILLING_READ,
+    query: z.strictObject({ period: period.optional().describe('Default: this month.') }),
+    response: DrawnView,
+    handle: ({ billing, organizationId, query }) =>
+      readDrawn(billing, organizationId, query.period ?? periodOf(billing.clock.now())),
+  }),
+  route({
+    name: 'getUsageHistory',
+    method: 'get',
+    path: `${BILLING}/usage-history`,
+    summary: 'What was drawn by day or by hour, oldest first and without gaps',
+    access: BILLING_READ,
+    query: HistoryQuery,
+    response: HistoryView,
+    handle: ({ billing, organizationId, query }) => readHistory(billing, organizationId, query),
+  }),
+];

@@ -1,0 +1,92 @@
+import { z } from 'zod';
+import { openCardPage, openPortal } from '../../billing/cards/open-pages.js';
+import * as field from '../../billing/fields.js';
+import { wholeCents } from '../../billing/money.js';
+import { CheckoutRequest, startCheckout, startTopup } from '../../billing/payments/buy-credit.js';
+import { answer } from '../reply.js';
+import { BILLING, BILLING_WRITE, route } from '../route.js';
+
+const Page = z.object({ url: z.string() });
+const Purchase = z.object({ client_secret: z.string(), payment_id: z.string(), publishable_key: z.string() });
+
+export const purchaseRoutes = [
+  route({
+    name: 'createCardPage',
+    method: 'post',
+    path: `${BILLING}/setup`,
+    summary: 'Open a page at Stripe that saves a card',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    body: z.strictObject({ return_url: field.webUrl }),
+    status: 201,
+    response: Page,
+    handle: async ({ billing, caller, body }) =>
+      answer(await openCardPage(billing, caller(), body.return_url)),
+  }),
+  route({
+    name: 'createCheckout',
+    method: 'post',
+    path: `${BILLING}/checkout`,
+    summary: 'Buy credit through embedded Checkout, which saves the card',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    body: CheckoutRequest,
+    status: 201,
+    response: Purchase.extend({ checkout_session_id: z.string() }),
+    async handle({ billing, caller, body }) {
+      const { result, replayed } = await startCheckout(billing, caller(), body);
+      const checkout = {
+        client_secret: result.clientSecret,
+        payment_id: result.payment.id,
+        checkout_session_id: result.payment.stripeId ?? '',
+        publishable_key: billing.stripe.account(body.mode).keys.publishableKey,
+      };
+      return answer({ result: checkout, replayed });
+    },
+  }),
+  route({
+    name: 'createTopup',
+    method: 'post',
+    path: `${BILLING}/topup`,
+    summary: 'Buy credit in your own form, which saves the card',
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    body: z.strictObject({ amount_cents: field.chargeAmount }),
+    status: 201,
+    response: Purchase.extend({
+      payment_intent_id: z.string(),
+      tax_cents: z.int(),
+      first_topup_success: z.boolean(),
+      payment_method_id: z.string().nullable().describe('The default card, should the payer want to use it.'),
+      brand: z.string().nullable(),
+      last4: z.string().nullable(),
+    }),
+    async handle({ billing, caller, organizationId, body }) {
+      const { result, replayed } = await startTopup(billing, caller(), body.amount_cents);
+      const { hadTopup, defaultCardId, context } = await billing.wallets.read(organizationId);
+      const topup = {
+        client_secret: result.clientSecret,
+        payment_id: result.payment.id,
+        payment_intent_id: result.payment.stripeId ?? '',
+        publishable_key: billing.stripe.account().keys.publishableKey,
+        tax_cents: wholeCents(result.payment.tax),
+        first_topup_success: hadTopup,
+        payment_method_id: defaultCardId,
+        brand: context.card?.brand ?? null,
+        last4: context.card?.last4 ?? null,
+      };
+      return answer({ result: topup, replayed });
+    },
+  }),
+  route({
+    name: 'openPortal',
+    method: 'get',
+    path: `${BILLING}/portal`,
+    summary: "Open Stripe's billing portal, where cards, the address and the tax id are changed",
+    access: BILLING_WRITE,
+    reachesStripe: true,
+    query: z.strictObject({ return_url: field.webUrl.optional() }),
+    response: Page,
+    handle: ({ billing, organizationId, query }) => openPortal(billing, organizationId, query.return_url),
+  }),
+];

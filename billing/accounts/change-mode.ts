@@ -1,0 +1,37 @@
+import type { Transaction } from '../../platform/database/database.js';
+import { formatDecimal } from '../../platform/decimal.js';
+import { hasOpenHold } from '../holds/holds.store.js';
+import { markAllBilled } from '../invoices/period.store.js';
+import type { Book } from '../ledger/book.rules.js';
+import type { BillingMode } from '../ledger/wallet.rules.js';
+import { resumeCharges } from '../payments/backoff.rules.js';
+import { hasOpenPayment } from '../payments/payments.store.js';
+import { Refusal } from '../refusal.js';
+import { hasOpenRun } from '../runs/runs.store.js';
+
+/** What the wallet has begun under its present terms, if anything. */
+export async function findUnfinished({ wallet, now }: Book, tx: Transaction): Promise<string | undefined> {
+  const { organizationId } = wallet;
+  if (wallet.invoicedDebt > 0n) return 'an unpaid invoice';
+  if (wallet.balance < 0n) return `a debt of ${formatDecimal(-wallet.balance)} cents`;
+  if (await hasOpenRun(tx, organizationId, now)) return 'an open run';
+  if (await hasOpenHold(tx, organizationId, now)) return 'an open hold';
+  return (await hasOpenPayment(tx, organizationId)) ? 'an open payment' : undefined;
+}
+
+export async function changeMode(book: Book, tx: Transaction, mode: BillingMode): Promise<void> {
+  const { wallet } = book;
+  if (mode === wallet.billingMode) return;
+  const unfinished = await findUnfinished(book, tx);
+  if (unfinished)
+    throw new Refusal(
+      'mode_change_blocked',
+      `The billing mode cannot change while the wallet has ${unfinished}.`,
+    );
+  wallet.billingMode = mode;
+  wallet.isDisputed = false;
+  wallet.billedUntil = book.now;
+  // A card that must not be tried again is the same card in any mode.
+  if (wallet.chargePausedReason !== 'hard_decline') resumeCharges(wallet);
+  if (mode === 'enterprise') tx.atCommit(markAllBilled(wallet.organizationId));
+}

@@ -1,0 +1,61 @@
+import { after, MINUTE_MS } from '../../platform/time.js';
+import type { Caller } from '../accounts/caller.rules.js';
+import type { Billing } from '../billing.js';
+import { awaitPayment } from '../payments/await-payment.js';
+import { collectibleIn } from '../payments/postpaid.rules.js';
+import { paymentInProgress, requestCollection } from '../payments/request-charge.js';
+import { found, isRefusal, orThrow } from '../refusal.js';
+import { detachCard } from '../stripe/cards.js';
+import { type CardView, viewCard } from './card.view.js';
+import { findCard, listCards } from './cards.store.js';
+import { forgetCard } from './keep-cards.js';
+import { syncDefault } from './sync-cards.js';
+
+/** Longer than two charges are waited for. Should this process die, spending resumes by itself. */
+const LEAVING_MS = 2 * MINUTE_MS;
+
+/** Stops a post-paid wallet's spend if it has no other card. Says whether it did. */
+const beginLeaving = ({ wallets }: Billing, organizationId: string): Promise<boolean> =>
+  wallets.transact(organizationId, async ({ wallet, now }, tx) => {
+    if (
+      wallet.billingMode !== 'postpaid' ||
+      (await listCards(tx, organizationId, { limit: 2 })).rows.length > 1
+    )
+      return false;
+    wallet.cardLeavingUntil = after(now, LEAVING_MS);
+    return true;
+  });
+
+/** Throws unless the debt is paid, but for what is too little to charge. */
+async function collectAll(billing: Billing, caller: Caller): Promise<void> {
+  const { organizationId } = caller;
+  const { openCharge } = (await billing.wallets.read(organizationId)).context;
+  if (openCharge?.status === 'pending')
+    await awaitPayment(billing, { organizationId, id: openCharge.id }, true);
+  if (collectibleIn(await billing.wallets.read(organizationId), true) === 0n) return;
+  try {
+    const outcome = orThrow((await requestCollection(billing, caller)).result);
+    if (!outcome.credited) throw paymentInProgress(outcome.payment_id);
+  } catch (error) {
+    // An automatic collection may have come first.
+    if (!isRefusal(error) || error.code !== 'nothing_to_collect') throw error;
+  }
+}
+
+/** A post-paid wallet's last card pays what is owed before it goes. If it cannot, it stays. */
+export async function removeCard(billing: Billing, caller: Caller, cardId: string): Promise<CardView> {
+  const { organizationId, actor } = caller;
+  const account = billing.stripe.account();
+  const card = found(await findCard(billing.db, organizationId, cardId), 'payment method', cardId);
+  const isLast = await beginLeaving(billing, organizationId);
+  try {
+    if (isLast) await collectAll(billing, caller);
+    await detachCard(account, cardId);
+    await billing.wallets.transact(organizationId, (book, tx) => forgetCard(book, tx, actor, cardId));
+  } finally {
+    if (isLast)
+      await billing.wallets.transact(organizationId, ({ wallet }) => (wallet.cardLeavingUntil = null));
+  }
+  await syncDefault(billing, organizationId);
+  return viewCard(card, null);
+}

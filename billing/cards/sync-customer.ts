@@ -1,0 +1,48 @@
+// The organization's details exist twice: here, and on its Stripe customer, where Checkout and the portal change them.
+import { getOrganization, saveDetails } from '../accounts/organizations.store.js';
+import type { Billing } from '../billing.js';
+import { createCustomer, readCustomer, updateCustomer } from '../stripe/customers.js';
+import { setTaxId } from '../stripe/tax-ids.js';
+
+/**
+ * The organization's Stripe customer, created when it is first needed and told what the operator has changed
+ * since. So changing an organization never waits for Stripe. In a race, the first customer stored stays.
+ */
+export async function ensureCustomer(
+  { db, wallets, stripe }: Billing,
+  organizationId: string,
+): Promise<string> {
+  const account = stripe.account();
+  const { stripeCustomerId, detailsVersion, detailsTold } = await wallets.read(organizationId);
+  if (stripeCustomerId && detailsTold === detailsVersion) return stripeCustomerId;
+
+  const organization = await getOrganization(db, organizationId);
+  const id = stripeCustomerId ?? (await createCustomer(account, organization));
+  if (stripeCustomerId) await updateCustomer(account, id, organization);
+  if (stripeCustomerId ?? organization.taxId) await setTaxId(account, id, organization);
+  return wallets.transact(organizationId, ({ wallet }) => {
+    wallet.stripeCustomerId ??= id;
+    if (wallet.stripeCustomerId === id) wallet.detailsTold = Math.max(wallet.detailsTold, detailsVersion);
+    return wallet.stripeCustomerId;
+  });
+}
+
+/** Takes over the address and tax id that the payer gave Stripe, unless the operator's are newer. */
+export async function takeDetails(
+  { wallets, stripe }: Billing,
+  organizationId: string,
+  wasTaxIdRemoved = false,
+): Promise<void> {
+  const { stripeCustomerId, detailsVersion, detailsTold } = await wallets.read(organizationId);
+  const customer =
+    stripeCustomerId &&
+    detailsTold === detailsVersion &&
+    (await readCustomer(stripe.account(), stripeCustomerId));
+  if (!customer) return;
+  await wallets.transact(organizationId, async ({ wallet }, tx) => {
+    if (wallet.detailsVersion !== detailsVersion) return;
+    const ours = await getOrganization(tx, organizationId);
+    const taxId = customer.taxId ?? (wasTaxIdRemoved ? null : ours.taxId);
+    tx.atCommit(saveDetails(organizationId, { ...ours, address: customer.address ?? ours.address, taxId }));
+  });
+}

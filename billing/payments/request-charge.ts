@@ -1,0 +1,137 @@
+// Charges of the saved card that a person asks for: a reload, or a post-paid debt.
+import { z } from 'zod';
+import type { Transaction } from '../../platform/database/database.js';
+import { formatDecimal, multiply } from '../../platform/decimal.js';
+import type { Caller } from '../accounts/caller.rules.js';
+import { readCurrency } from '../accounts/currencies.store.js';
+import { checkTopup, stripeMinimum } from '../accounts/currency.rules.js';
+import type { Billing } from '../billing.js';
+import * as field from '../fields.js';
+import type { Answer } from '../idempotency/claim.rules.js';
+import { once, recall } from '../idempotency/once.js';
+import { type Book, wakeWallet } from '../ledger/book.rules.js';
+import { wrongMode } from '../ledger/wallet.rules.js';
+import { invalid, isRefusal, orThrow, Refusal } from '../refusal.js';
+import { awaitPayment, requireWorker } from './await-payment.js';
+import { postponeCharge } from './backoff.rules.js';
+import { dropWaitingCharge, isToBeTaxed, recordPayment, recordTopup } from './change-payment.js';
+import { type ChargeView, type PendingChargeView, viewCharge } from './charge.view.js';
+import { noSavedCard } from './configure-autoreload.js';
+import type { PaymentFields } from './payment.rules.js';
+import { collectibleIn, hastenCollection } from './postpaid.rules.js';
+import { cancel } from './take-step.js';
+
+export const ReloadRequest = z
+  .strictObject({
+    amount_cents: field.chargeAmount.optional(),
+    credits: field.amount
+      .optional()
+      .describe('Credits to buy, without the bonus. With neither field, the auto-reload amount is charged.'),
+  })
+  .refine((request) => request.amount_cents === undefined || request.credits === undefined, {
+    path: ['credits'],
+    error: 'cannot be given together with amount_cents',
+  });
+
+export type ChargeOutcome = ChargeView | PendingChargeView | Refusal;
+
+/** Says what to charge, or throws why not. It changes nothing. */
+type Plan = (book: Book, tx: Transaction) => Promise<PaymentFields> | PaymentFields;
+
+interface Receipt {
+  id: string;
+}
+
+async function checked(plan: Plan, book: Book, tx: Transaction): Promise<PaymentFields> {
+  const fields = await plan(book, tx);
+  if (book.wallet.defaultCardId === null) throw noSavedCard();
+  await isToBeTaxed(tx, book.wallet.organizationId, fields);
+  return fields;
+}
+
+/** A charge that waits for 3-D Secure gives way to one that a person asks for. */
+async function cancelWaitingCharge(
+  billing: Billing,
+  { organizationId, claim }: Caller,
+  plan: Plan,
+): Promise<void> {
+  const id = await billing.wallets.transact(organizationId, async (book, tx) => {
+    const { openCharge } = book.wallet.context;
+    // A duplicate of this very request must not cancel the payment that its twin has just made.
+    if (openCharge?.status !== 'requires_action' || (await recall(tx, claim))) return undefined;
+    await checked(plan, book, tx);
+    await dropWaitingCharge(book, tx, 'superseded');
+    // Otherwise an automatic charge would take the freed place before the requested one does.
+    postponeCharge(book.wallet, book.now);
+    return openCharge.id;
+  });
+  if (id) await cancel(billing, { organizationId, id }, 'someone_else');
+}
+
+export const paymentInProgress = (id: string): Refusal =>
+  new Refusal('payment_in_progress', 'The saved card is being charged already. Wait for that payment.', {
+    payment_id: id,
+  });
+
+async function recordCharge(book: Book, tx: Transaction, caller: Caller, plan: Plan): Promise<Receipt> {
+  const fields = { ...(await checked(plan, book, tx)), idempotencyKey: caller.claim?.key ?? null };
+  const { openCharge } = book.wallet.context;
+  if (openCharge) throw paymentInProgress(openCharge.id);
+  // Should it fail, the debt is due again whatever its size.
+  if (fields.kind === 'postpaid') hastenCollection(book);
+  const { id } = await (fields.kind === 'reload' ? recordTopup : recordPayment)(book, tx, fields);
+  wakeWallet(book, 'charge_requested');
+  return { id };
+}
+
+async function findOrRecord(billing: Billing, caller: Caller, plan: Plan): Promise<Answer<Receipt>> {
+  const earlier = await recall<Receipt>(billing.db, caller.claim);
+  if (earlier) return { result: earlier, replayed: true };
+  billing.stripe.account();
+  await requireWorker(billing);
+  await cancelWaitingCharge(billing, caller, plan);
+  return billing.wallets.transact(caller.organizationId, (book, tx) =>
+    once(tx, caller.claim, () => recordCharge(book, tx, caller, plan)),
+  );
+}
+
+/** A repeat with the same key reports on the same payment. */
+async function requestCharge(billing: Billing, caller: Caller, plan: Plan): Promise<Answer<ChargeOutcome>> {
+  const { result, replayed } = await findOrRecord(billing, caller, plan);
+  const outcome = await awaitPayment(
+    billing,
+    { organizationId: caller.organizationId, id: result.id },
+    replayed,
+  );
+  if (!outcome)
+    return { result: { credited: false, payment_status: 'pending', payment_id: result.id }, replayed };
+  return { result: isRefusal(outcome) ? outcome : viewCharge(outcome), replayed };
+}
+
+export const requestReload = (
+  billing: Billing,
+  caller: Caller,
+  request: z.infer<typeof ReloadRequest>,
+): Promise<Answer<ChargeOutcome>> =>
+  requestCharge(billing, caller, async ({ wallet }, tx) => {
+    const { credits, amount_cents: asked = wallet.reloadAmount } = request;
+    const amount = credits === undefined ? asked : multiply(credits, wallet.context.creditValue);
+    if (amount === null)
+      throw invalid('amount_cents', 'or credits is required, since no auto-reload amount is saved');
+    const terms = await readCurrency(tx, wallet.currency);
+    orThrow(checkTopup(terms, amount, credits === undefined ? 'amount_cents' : 'credits'));
+    return { kind: 'reload', amount };
+  });
+
+/** Collects a post-paid debt now, disputed debt included. */
+export const requestCollection = (billing: Billing, caller: Caller): Promise<Answer<ChargeOutcome>> =>
+  requestCharge(billing, caller, ({ wallet }) => {
+    if (wallet.billingMode !== 'postpaid') throw wrongMode(wallet, 'postpaid');
+    const amount = collectibleIn(wallet, true);
+    if (amount > 0n) return { kind: 'postpaid', amount };
+    const least = formatDecimal(stripeMinimum(wallet.currency));
+    throw new Refusal(
+      'nothing_to_collect',
+      `The wallet owes less than the ${least} cents that a card can be charged.`,
+    );
+  });

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { formatDecimal, toNumber } from '../../platform/decimal.js';
+import { isoOrNull } from '../../platform/time.js';
+import { MetadataView } from '../ledger/entry.view.js';
+import { BILLING_MODES } from '../ledger/wallet.rules.js';
+import { exact, exactSchema, wholeCents } from '../money.js';
+import type { Run } from './run.rules.js';
+
+export const RunView = z
+  .object({
+    id: z.string(),
+    status: z.enum(['running', 'finished', 'expired']),
+    project_id: z.string(),
+    smith_id: z.string().nullable(),
+    customer_id: z.string().nullable(),
+    ...exactSchema('estimate'),
+    usd_rate: z.number(),
+    margin_percent: z.number(),
+    billing_mode: z.enum(BILLING_MODES),
+    cost_usd: z.number().describe("The provider's cost. Zero until the run finishes."),
+    cost_usd_decimal: z.string(),
+    ...exactSchema('charged'),
+    entry_id: z.string().nullable().describe('The debit that its finish posted.'),
+    metadata: MetadataView,
+    expires_at: z.iso.datetime(),
+    created_at: z.iso.datetime(),
+    finished_at: z.iso.datetime().nullable(),
+  })
+  .meta({ id: 'Run' });
+export type RunView = z.infer<typeof RunView>;
+
+export function viewRun(run: Run, now: Date): RunView {
+  const [cost, charged, balance] = [run.costUsd ?? 0n, run.charged ?? 0n, run.balanceAfter ?? 0n];
+  return {
+    id: run.id,
+    status: run.finishedAt ? 'finished' : run.expiresAt <= now ? 'expired' : 'running',
+    project_id: run.projectId,
+    smith_id: run.smithId,
+    customer_id: run.customerId,
+    ...exact('estimate', run.estimate),
+    usd_rate: toNumber(run.usdRate),
+    margin_percent: toNumber(run.marginPercent),
+    billing_mode: run.billingMode,
+    cost_usd: toNumber(cost),
+    cost_usd_decimal: formatDecimal(cost),
+    // The integer is that of its ledger entry.
+    ...exact('charged', charged, wholeCents(balance + charged) - wholeCents(balance)),
+    entry_id: run.entryId,
+    metadata: run.metadata ?? {},
+    expires_at: run.expiresAt.toISOString(),
+    created_at: run.createdAt.toISOString(),
+    finished_at: isoOrNull(run.finishedAt),
+  };
+}
+
+export const FinishedRunView = RunView.extend(exactSchema('balance')).meta({ id: 'FinishedRun' });
+export type FinishedRunView = z.infer<typeof FinishedRunView>;
+
+export const viewFinishedRun = (run: Run, now: Date): FinishedRunView =>
+  Object.assign(viewRun(run, now), exact('balance', run.balanceAfter ?? 0n));

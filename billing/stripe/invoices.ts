@@ -1,0 +1,161 @@
+import type Stripe from 'stripe';
+import { fromInteger } from '../../platform/decimal.js';
+import { fromUnixSeconds } from '../../platform/time.js';
+import { DAYS_UNTIL_DUE, type Invoice, type InvoiceLine } from '../invoices/invoice.rules.js';
+import type { Cents } from '../money.js';
+import type { Intent, Payment } from '../payments/payment.rules.js';
+import type { StripeAccount } from './account.js';
+import { all, attempt, call, find, idOf } from './errors.js';
+import { stripeIdOf } from './intents.js';
+import { metadataOf, originOf } from './origin.js';
+
+const MAX_ITEMS = 250;
+
+const STATUSES: Record<string, string> = {
+  draft: 'requires_confirmation',
+  open: 'requires_payment_method',
+  uncollectible: 'uncollectible',
+  paid: 'succeeded',
+  void: 'canceled',
+};
+
+const taxOn = ({ total_taxes: taxes }: Stripe.Invoice): Cents =>
+  fromInteger((taxes ?? []).reduce((total, tax) => total + tax.amount, 0));
+
+/** A paid invoice is settled in full, also if a credit balance at Stripe paid for some of it. */
+function fromInvoice(account: StripeAccount, invoice: Stripe.Invoice): Intent {
+  const paid = invoice.payments?.data.find((payment) => payment.status === 'paid');
+  const reverseCharge =
+    invoice.total_taxes?.some((tax) => tax.taxability_reason === 'reverse_charge') ?? false;
+  return {
+    id: invoice.id,
+    paymentIntentId: idOf(paid?.payment.payment_intent),
+    status: STATUSES[invoice.status ?? ''] ?? 'requires_payment_method',
+    currency: invoice.currency,
+    total: fromInteger(invoice.total),
+    received: fromInteger(invoice.status === 'paid' ? invoice.total : 0),
+    tax: { tax: taxOn(invoice), reverseCharge },
+    customerId: idOf(invoice.customer),
+    card: null,
+    authorizedUntil: null,
+    paymentUrl: invoice.hosted_invoice_url ?? null,
+    error: null,
+    origin: originOf(account, invoice.metadata),
+    createdAt: fromUnixSeconds(invoice.created),
+  };
+}
+
+/** Lines beyond what Stripe takes share its last. */
+function itemsOf(
+  lines: InvoiceLine[],
+  currency: string,
+): { amount: number; currency: string; description: string; tax_behavior: 'exclusive' }[] {
+  const rest = lines.length > MAX_ITEMS ? lines.slice(MAX_ITEMS - 1) : [];
+  const other = {
+    description: 'Other projects',
+    amount_cents: rest.reduce((total, line) => total + line.amount_cents, 0),
+  };
+  return (rest.length > 0 ? [...lines.slice(0, MAX_ITEMS - 1), other] : lines).map(
+    ({ description, amount_cents: amount }) => ({
+      amount,
+      currency,
+      description,
+      tax_behavior: 'exclusive',
+    }),
+  );
+}
+
+/** A draft that someone deleted at Stripe reads as void. */
+export async function readInvoice(account: StripeAccount, payment: Payment): Promise<Intent> {
+  const id = stripeIdOf(payment);
+  const invoice = await find(account.sdk.v1.invoices.retrieve(id, { expand: ['payments'] }));
+  const deleted = { id, status: 'void', total: 0, currency: payment.currency, created: 0 };
+  return fromInvoice(account, invoice ?? (deleted as Stripe.Invoice));
+}
+
+const periodKeyOf = (invoice: Invoice): string => invoice.periodEnd?.toISOString() ?? '';
+
+/** The customer's invoices of ours that bill the same period and are not void. */
+export async function listInvoicesLike(
+  account: StripeAccount,
+  customer: string,
+  invoice: Invoice,
+): Promise<Intent[]> {
+  const { data } = await call(
+    account.sdk.v1.invoices.list({ customer, limit: 100, expand: ['data.payments'] }),
+  );
+  return data
+    .filter(
+      ({ status, metadata }) => status !== 'void' && metadata?.cistern_period_end === periodKeyOf(invoice),
+    )
+    .map((found) => fromInvoice(account, found))
+    .filter(({ origin }) => origin?.amount === invoice.subtotal);
+}
+
+/**
+ * Stripe sends an invoice only to a customer with an email address. Any other is issued all the same, to be
+ * paid on its page: without `auto_advance`, Stripe charges no card for it. A spare draft is harmless.
+ */
+export async function createDraft(
+  account: StripeAccount,
+  customer: string,
+  payment: Payment,
+  invoice: Invoice,
+  isToSend: boolean,
+): Promise<Intent> {
+  const params: Stripe.InvoiceCreateParams = {
+    customer,
+    currency: payment.currency,
+    auto_advance: false,
+    automatic_tax: { enabled: payment.isTaxed },
+    metadata: { ...metadataOf(account, payment), cistern_period_end: periodKeyOf(invoice) },
+    ...(isToSend && { collection_method: 'send_invoice', days_until_due: DAYS_UNTIL_DUE }),
+  };
+  const idempotencyKey = `${payment.id}/create/${payment.checks}/${String(isToSend)}`;
+  return fromInvoice(account, await call(account.sdk.v1.invoices.create(params, { idempotencyKey })));
+}
+
+/** Adds the lines that the draft lacks, and finalizes it. */
+export async function issueDraft(
+  account: StripeAccount,
+  payment: Payment,
+  { lines, number }: Invoice,
+): Promise<Intent> {
+  const { invoices, invoiceItems } = account.sdk.v1;
+  const id = stripeIdOf(payment);
+  const draft = await find(invoices.retrieve(id));
+  if (draft?.status !== 'draft') return readInvoice(account, payment);
+
+  const added = new Set(
+    (await all(invoiceItems.list({ invoice: id, limit: 100 }))).map((item) => item.metadata?.cistern_line),
+  );
+  for (const [index, item] of itemsOf(lines, payment.currency).entries()) {
+    const params = {
+      ...item,
+      customer: idOf(draft.customer) ?? '',
+      invoice: id,
+      metadata: { cistern_line: index },
+    };
+    if (!added.has(String(index)))
+      await call(invoiceItems.create(params, { idempotencyKey: `${id}/line/${index}` }));
+  }
+  // If the account has used our number already, Stripe gives the invoice one of its own.
+  await attempt(invoices.update(id, { number }));
+  await call(invoices.finalizeInvoice(id, { auto_advance: draft.collection_method === 'send_invoice' }));
+  return readInvoice(account, payment);
+}
+
+export async function previewTax(
+  { sdk }: StripeAccount,
+  customer: string,
+  currency: string,
+  lines: InvoiceLine[],
+): Promise<Cents> {
+  const params = {
+    customer,
+    currency,
+    automatic_tax: { enabled: true },
+    invoice_items: itemsOf(lines, currency),
+  };
+  return taxOn(await call(sdk.v1.invoices.createPreview(params)));
+}

@@ -1,0 +1,186 @@
+import { z } from 'zod';
+import { type Decimal, formatDecimal, max, min, sum } from '../../../platform/decimal.js';
+import { after, SECOND_MS } from '../../../platform/time.js';
+import type { Caller } from '../../accounts/caller.rules.js';
+import { rateNotSet } from '../../accounts/currency.rules.js';
+import * as field from '../../fields.js';
+import { addHold, captureHold, closeHold, openHold, releaseHold } from '../../holds/hold.rules.js';
+import { type Answer, fingerprintOf } from '../../idempotency/claim.rules.js';
+import type { Book } from '../../ledger/book.rules.js';
+import type { Entry } from '../../ledger/entry.rules.js';
+import { postUsage } from '../../ledger/usage.rules.js';
+import type { Stamp, UsageRecord } from '../../metering/usage.rules.js';
+import { type Cents, MAX_AMOUNT } from '../../money.js';
+import type { ModelCall, PricedCall } from '../../prices/call.rules.js';
+import { invalid, isRefusal, notFound, Refusal } from '../../refusal.js';
+import { chargeCalls, chargeFor, type Pricing, type Run } from '../../runs/run.rules.js';
+import { type FinishedRunView, type RunView, viewFinishedRun, viewRun } from '../../runs/run.view.js';
+import { affordable, type AWAITING_CHARGE, gate } from '../gates.rules.js';
+import { type Command, customerOf, holdIn, keyed, type Known, stampOf } from './command.rules.js';
+import { DebitRequest, waitSeconds } from './debit.rules.js';
+import { lifetimeSeconds } from './hold.rules.js';
+
+export const RunRequest = DebitRequest.pick({ project_id: true, smith_id: true, metadata: true }).extend({
+  estimate_cents: field.amount.nullish().describe('Held until the run finishes or expires.'),
+  expires_in_seconds: lifetimeSeconds.default(3600),
+  wait_seconds: waitSeconds.prefault(15),
+});
+export type RunRequest = z.infer<typeof RunRequest>;
+
+/** For callers inside Cistern, which price a run themselves. */
+export interface RunTerms {
+  id: string;
+  /** In place of the organization's. */
+  marginPercent?: Decimal;
+  /** In place of `estimate_cents`: holds as much of `most` as the wallet affords, and at least `least`. */
+  estimateUsd?: { least: Decimal; most: Decimal };
+}
+
+const runIn = (book: Book, known: Known, id: string): Run | undefined =>
+  book.runs.get(id) ?? known.runs.get(id);
+
+function estimateOf(
+  book: Book,
+  stamp: Stamp,
+  pricing: Pricing,
+  usd: NonNullable<RunTerms['estimateUsd']>,
+): Cents {
+  const inCents = (cost: Decimal): Cents => chargeFor(cost, pricing, book.wallet.currency);
+  return max(inCents(usd.least), min(inCents(usd.most), affordable(book, stamp)));
+}
+
+function beginRun(
+  book: Book,
+  caller: Caller,
+  request: RunRequest,
+  fields: Stamp & Pricing & Pick<Run, 'id' | 'estimate'>,
+): Run {
+  const run: Run = {
+    organizationId: caller.organizationId,
+    ...fields,
+    billingMode: book.wallet.billingMode,
+    idempotencyKey: caller.claim?.key ?? null,
+    metadata: request.metadata ?? null,
+    expiresAt: after(book.now, request.expires_in_seconds * SECOND_MS),
+    createdAt: book.now,
+    finishedAt: null,
+    fingerprint: null,
+    costUsd: null,
+    charged: null,
+    balanceAfter: null,
+    entryId: null,
+  };
+  book.runs.set(run.id, run);
+  if (run.estimate === 0n) return run;
+  const { id, projectId, smithId, customerId, idempotencyKey, metadata } = run;
+  const hold = {
+    id,
+    projectId,
+    smithId,
+    customerId,
+    idempotencyKey,
+    metadata,
+    isRun: true,
+    amount: run.estimate,
+  };
+  openHold(book, addHold(book, { ...hold, lifetimeSeconds: request.expires_in_seconds }));
+  return run;
+}
+
+export function startRunCommand(
+  caller: Caller,
+  request: RunRequest,
+  { id, marginPercent, estimateUsd }: RunTerms,
+  mayWait: boolean,
+): Command<Answer<RunView> | typeof AWAITING_CHARGE> {
+  // The id is the key of a run that came without one.
+  const needs = { projectId: request.project_id, smithId: request.smith_id, runId: id };
+  return keyed<RunView, typeof AWAITING_CHARGE>(caller.claim, {
+    organizationId: caller.organizationId,
+    needs,
+    decide(book, known) {
+      const { wallet, now } = book;
+      const earlier = runIn(book, known, id);
+      if (earlier) return { result: viewRun(earlier, now), replayed: true };
+      const stamp = stampOf(known, needs);
+      if (isRefusal(stamp)) return stamp;
+
+      const { usdRate } = wallet.context;
+      const pricing = { usdRate: usdRate ?? 0n, marginPercent: marginPercent ?? wallet.marginPercent };
+      const estimate = estimateUsd
+        ? estimateOf(book, stamp, pricing, estimateUsd)
+        : (request.estimate_cents ?? 0n);
+      // Even without an estimate, there must be something left to spend.
+      const stopped = gate(book, {
+        stamp,
+        amount: max(estimate, 1n),
+        mayWait,
+        needsCard: wallet.requireCard,
+      });
+      if (stopped) return stopped;
+      if (usdRate === null) return rateNotSet(wallet.currency);
+      const run = beginRun(book, caller, request, { id, ...stamp, ...pricing, estimate });
+      return { result: viewRun(run, now), replayed: false };
+    },
+  });
+}
+
+/** Debits the run, and ends the hold of its estimate if it has one. */
+function settleRun(
+  book: Book,
+  known: Known,
+  run: Run,
+  amount: Cents,
+  usage: NonNullable<UsageRecord['run']>,
+): Entry | undefined {
+  const hold = holdIn(book, known, run.id);
+  if (usage.calls.length === 0) {
+    if (hold) (hold.status === 'open' ? releaseHold : closeHold)(book, hold, 'voided');
+    return undefined;
+  }
+  const { id: runId, projectId, smithId, customerId, idempotencyKey, metadata } = run;
+  if (hold) return captureHold(book, hold, amount, customerId, usage);
+  return postUsage(
+    book,
+    amount,
+    { runId, projectId, smithId, customerId, idempotencyKey, metadata },
+    { run: usage },
+  );
+}
+
+/** `priced` may be a refusal: a repeat is still answered after its model has left the price book. */
+export function finishRunCommand(
+  caller: Caller,
+  id: string,
+  reported: ModelCall[],
+  priced: PricedCall[] | Refusal,
+): Command<Answer<FinishedRunView>> {
+  const fingerprint = fingerprintOf(reported);
+  return keyed<FinishedRunView>(caller.claim, {
+    organizationId: caller.organizationId,
+    needs: { runId: id, holdId: id },
+    decide(book, known) {
+      const { wallet, now } = book;
+      const run = runIn(book, known, id);
+      if (!run) return notFound('run', id);
+      if (run.fingerprint === fingerprint) return { result: viewFinishedRun(run, now), replayed: true };
+      if (run.finishedAt)
+        return new Refusal('run_finished', 'The run has finished already, with other calls.');
+      if (isRefusal(priced)) return priced;
+      const calls = chargeCalls(priced, run, wallet.currency);
+      const charged = sum(calls.map((call) => call.charged));
+      if (charged > MAX_AMOUNT)
+        return invalid('calls', `must come to at most ${formatDecimal(MAX_AMOUNT)} cents`);
+
+      run.customerId = customerOf(known, run.smithId);
+      run.entryId = settleRun(book, known, run, charged, { id, calls })?.id ?? null;
+      run.finishedAt = now;
+      run.fingerprint = fingerprint;
+      run.costUsd = sum(calls.map((call) => call.costUsd));
+      run.charged = charged;
+      run.balanceAfter = wallet.balance;
+      book.runs.set(id, run);
+      return { result: viewFinishedRun(run, now), replayed: false };
+    },
+  });
+}
