@@ -1,6 +1,7 @@
 // Recomputes from the entries alone what the wallets and lots claim. It shares no code with the write path.
 import type { Queryable } from '../../platform/database/database.js';
 import { type Sql, sql } from '../../platform/database/sql.js';
+import { SPEND_COMPARISONS } from '../limits/audit.store.js';
 
 export interface Difference {
   organizationId: string;
@@ -38,6 +39,7 @@ const COMPARISONS: Sql[] = [
     from payments full join (
       select organization_id, payment_id, payment_id as id, sum(amount) as credited from entries
       where kind in ('topup', 'bonus', 'settlement') group by 1, 2) as credits using (organization_id, id)`,
+  ...SPEND_COMPARISONS,
 ];
 
 const MAX_DIFFERENCES_EACH = 1000;
