@@ -30,7 +30,7 @@ function responsesOf(route: Route): Record<string, ResponseConfig> {
   return {
     [route.status ?? 200]: {
       description: route.status === 201 ? 'Created' : 'Done',
-      content: { ...(!(route.response instanceof z.ZodNever) && jsonOf(route.response)), ...download },
+      content: { ...jsonOf(route.response), ...download },
     },
     ...(route.accepted && {
       202: { description: 'Accepted, and not yet done', content: jsonOf(route.accepted) },

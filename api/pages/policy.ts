@@ -33,6 +33,8 @@ export const pageHeaders = (outside: string[]): RequestHandler =>
         frameAncestors: ["'none'"],
       },
     },
+    // Some of Stripe's ways to pay open a window and talk to it.
+    crossOriginOpenerPolicy: { policy: 'same-origin-allow-popups' },
     // Whether the whole domain is HTTPS-only is for its owner to say.
     strictTransportSecurity: false,
   });

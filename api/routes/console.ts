@@ -10,10 +10,11 @@ import { VERSION } from '../../platform/version.js';
 import { answer } from '../reply.js';
 import { BILLING, BILLING_READ, OPERATOR_READ, route } from '../route.js';
 
-// The pages link to it, so it must not be able to run script. It travels in a header, so it is short.
-const returnUrl = field
-  .text(1000)
-  .pipe(z.url({ protocol: /^https?$/, error: 'must be an http or https address' }));
+// It travels in the token, and so in a header of every request.
+const returnUrl = field.webUrl.refine(
+  (url) => Buffer.byteLength(url) <= 1000,
+  'must be at most 1,000 bytes long',
+);
 
 export const consoleRoutes = [
   route({
@@ -43,11 +44,13 @@ export const consoleRoutes = [
     summary: "What a billing page needs: the organization's name, the seller, the terms and Stripe.js",
     access: BILLING_READ,
     response: AccountView,
-    async handle({ billing: { db, stripe }, organizationId, grantee: { scopes, link } }) {
-      const [organization, settings] = await Promise.all([
+    async handle({ billing: { db, stripe, wallets }, organizationId, grantee: { scopes, link } }) {
+      const [organization, settings, wallet] = await Promise.all([
         getOrganization(db, organizationId),
         readSettings(db),
+        wallets.read(organizationId),
       ]);
+      const terms = viewCurrency(await readCurrency(db, wallet.currency));
       const live = stripe.configured.find((account) => account.mode === 'live');
       return {
         id: organization.id,
@@ -55,7 +58,8 @@ export const consoleRoutes = [
         seller_name: settings.seller.name,
         staff: organization.staff,
         collect_tax: settings.collectTax,
-        terms: viewCurrency(await readCurrency(db, organization.currency)),
+        welcome_credit_cents: wallet.hadCard ? 0 : terms.welcome_credit_cents,
+        terms,
         stripe: live ? { publishable_key: live.keys.publishableKey, script_url: stripe.scriptUrl } : null,
         scopes: [...scopes],
         link: link

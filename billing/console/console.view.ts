@@ -18,6 +18,7 @@ export const AccountView = z
     seller_name: z.string().nullable(),
     staff: z.boolean(),
     collect_tax: z.boolean(),
+    welcome_credit_cents: z.int().describe('What a first card would bring. Zero once a card was saved.'),
     terms: CurrencyView,
     stripe: z
       .object({ publishable_key: z.string(), script_url: z.string().describe('Where Stripe.js is.') })

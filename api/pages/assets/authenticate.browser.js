@@ -8,6 +8,10 @@ async function confirmWithBank() {
   const stripe = window.Stripe(key);
   const confirm = subject === 'card' ? stripe.confirmCardSetup : stripe.confirmCardPayment;
   const { error } = await confirm.call(stripe, secret, { payment_method: card });
+  // Stripe's own words ask for another card, which this page does not offer.
+  if (error?.code?.endsWith('_authentication_failure')) {
+    throw new Error('Your bank did not accept the confirmation, and nothing was charged.');
+  }
   // An intent that was paid or canceled meanwhile has an outcome to show, just as one that passed.
   if (error && !error.code?.endsWith('_unexpected_state')) throw new Error(error.message);
 }

@@ -1,0 +1,94 @@
+import type { Billing } from '../../billing/billing.js';
+import type { ConsoleLinkView } from '../../billing/console/console.view.js';
+import { type Environment, SetupError } from '../../platform/config.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../platform/time.js';
+import { sweep } from '../../workers/sweep.js';
+import type { Lifetime } from '../lifetime.js';
+import { LOOPBACK } from '../local/ports.js';
+import { acmeStory } from './acme.js';
+import type { ShiftedClock } from './clock.js';
+import { operatorStory, startNeighbour } from './operator.js';
+import { birchStory, cobaltStory, duneStory, emberStory, fjordStory } from './others.js';
+import { Sample } from './sample.js';
+import type { Moment } from './story.js';
+
+/** More than any month, so that one always ends on the way. */
+const DAYS = 33;
+const WORKING_HOURS = [8, 11, 14, 17];
+
+const STORIES = {
+  acme: acmeStory,
+  birch: birchStory,
+  cobalt: cobaltStory,
+  dune: duneStory,
+  ember: emberStory,
+  fjord: fjordStory,
+};
+
+export interface SeedParts {
+  /** Of a running stack whose Stripe is the sandbox. */
+  env: Environment;
+  billing: Billing;
+  /** The clock of that stack's API, worker and sandbox. */
+  clock: ShiftedClock;
+  lifetime: Pick<Lifetime, 'atEnd' | 'check'>;
+}
+
+/** A few moments of each day, and every hour of the last, so that both charts have something to show. */
+function* momentsUntil(now: number): Generator<Moment & { at: number }> {
+  const today = now - (now % DAY_MS);
+  let index = 0;
+  for (let daysAgo = DAYS; daysAgo >= 0; daysAgo--) {
+    const day = new Date(today - daysAgo * DAY_MS);
+    const weekly = [0, 6].includes(day.getUTCDay()) ? 0.45 : 1;
+    const trend = (1.3 - daysAgo / 55) * weekly * (1 + Math.sin(daysAgo * 2.3) / 7);
+    const hours = daysAgo > 1 ? WORKING_HOURS : Array.from({ length: 24 }, (_, hour) => hour);
+    for (const hour of hours) {
+      const at = day.getTime() + hour * HOUR_MS + (1 + ((index * 17) % 50)) * MINUTE_MS;
+      if (at > now) return;
+      const daily = daysAgo > 1 ? 1 : (1.15 - Math.cos(((hour - 2) / 12) * Math.PI)) / 6;
+      const isMorning = hour === hours[0];
+      const isNewMonth = isMorning && index > 0 && day.getUTCDate() === 1;
+      yield { at, index: index++, daysAgo, isMorning, isNewMonth, dayPace: trend, pace: trend * daily };
+    }
+  }
+}
+
+async function tell({ billing, clock, lifetime }: SeedParts, sample: (id: string) => Sample): Promise<void> {
+  const neighbour = await startNeighbour();
+  lifetime.atEnd(() => neighbour.stop());
+  const stories = [
+    operatorStory(sample('acme'), `http://${LOOPBACK}:${neighbour.port}`),
+    ...Object.entries(STORIES).map(([id, story]) => story(sample(id))),
+  ];
+  const moments = [...momentsUntil(Date.now())];
+  try {
+    clock.set((moments[0]?.at ?? 0) - HOUR_MS);
+    for (const story of stories) await story.begin?.();
+    for (const moment of moments) {
+      clock.set(moment.at);
+      // The workflows' timers keep real time, so it is the sweep that finds what the month's end makes due.
+      if (moment.isNewMonth) await sweep(billing);
+      for (const story of stories) await story.live?.(moment);
+    }
+  } finally {
+    clock.reset();
+  }
+  for (const story of stories) await story.end?.();
+}
+
+/**
+ * Lives through the last month over the API, with the clock turned back. A database that has organizations
+ * is left alone. Returns a link to the pages of the busiest sample.
+ */
+export async function seed(parts: SeedParts): Promise<string> {
+  const sample = (id: string): Sample => new Sample(parts.env, id, () => parts.lifetime.check());
+  const acme = sample('acme');
+  if ((await acme.list('/v1/organizations?limit=1')).length === 0) await tell(parts, sample);
+  else if ((await acme.api('GET', '/v1/organizations/fjord')).status !== 200) {
+    throw new SetupError(
+      '--seed fills only a database that has no organizations. Give it a folder of its own with --data-dir.',
+    );
+  }
+  return (await acme.post<ConsoleLinkView>('console-link')).url;
+}

@@ -1,0 +1,40 @@
+const dates = (options: Intl.DateTimeFormatOptions): ((time: string) => string) => {
+  const format = new Intl.DateTimeFormat(undefined, options);
+  return (time) => format.format(new Date(time));
+};
+
+/** Moments are in the reader's time zone. */
+export const formatDate = dates({ dateStyle: 'medium' });
+export const formatMoment = dates({ month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' });
+export const formatExactMoment = dates({ dateStyle: 'medium', timeStyle: 'long' });
+export const formatHour = dates({ hour: 'numeric', minute: '2-digit' });
+/** Billing days and months are UTC. */
+export const formatDay = dates({ month: 'short', day: 'numeric', timeZone: 'UTC' });
+export const formatMonth = dates({ month: 'long', year: 'numeric', timeZone: 'UTC' });
+
+export const formatNumber = (value: number | string): string =>
+  new Intl.NumberFormat(undefined, { maximumFractionDigits: 12 }).format(value as number);
+
+/** Providers' prices and earnings are in US dollars, and often less than a cent. */
+export const formatUsd = (dollars: number | string, maximumFractionDigits = 6): string =>
+  new Intl.NumberFormat(undefined, { style: 'currency', currency: 'usd', maximumFractionDigits }).format(
+    dollars as number,
+  );
+
+/** `requires_action` as `Requires action`. */
+export const inWords = (code: string): string =>
+  code.replace(/[_.]/g, ' ').replace(/^./, (first) => first.toUpperCase());
+
+export const formatCard = ({ brand, last4 }: { brand: string | null; last4: string | null }): string =>
+  `${inWords(brand ?? 'card')} •••• ${last4 ?? ''}`;
+
+export const count = (amount: number, thing: string): string =>
+  `${formatNumber(amount)} ${thing}${amount === 1 ? '' : 's'}`;
+
+/** This month and those before it, such as `2026-06`. */
+export function recentPeriods(howMany: number): string[] {
+  const now = new Date();
+  return Array.from({ length: howMany }, (_, back) =>
+    new Date(Date.UTC(now.getUTCFullYear(), now.getUTCMonth() - back)).toISOString().slice(0, 7),
+  );
+}

@@ -1,0 +1,123 @@
+import { useQueryClient } from '@tanstack/react-query';
+import { Building2, CircleAlert, KeyRound, LogOut, Server, Tag, Webhook } from 'lucide-react';
+import { type ReactNode, useCallback, useMemo, useState } from 'react';
+import { Route, Router, Switch } from 'wouter';
+import { Api, HOME } from '../lib/api.js';
+import { ApiContext, useGet } from '../lib/queries.js';
+import { TabSecret } from '../lib/secret.js';
+import type { Installation } from '../lib/shapes.js';
+import { Button } from '../ui/button.js';
+import { Field } from '../ui/fields.js';
+import { Form, type Submit } from '../ui/form.js';
+import { Alone, type Destination, NotFound, Shell } from '../ui/shell.js';
+import { Loaded } from '../ui/states.js';
+import { InstallationContext } from './installation.js';
+import { KeysPage } from './keys.js';
+import { OrganizationPage } from './organization/page.js';
+import { OrganizationsPage } from './organizations.js';
+import { PaymentsPage } from './payments.js';
+import { PricesPage } from './prices.js';
+import { ProviderPage, ProvidersPage } from './providers.js';
+import { WebhooksPage } from './webhooks.js';
+
+const DESTINATIONS: Destination[] = [
+  { href: '/', label: 'Organizations', icon: Building2, under: '/organizations/' },
+  { href: '/payments', label: 'Payments', icon: CircleAlert },
+  { href: '/providers', label: 'Providers', icon: Server },
+  { href: '/prices', label: 'Prices', icon: Tag },
+  { href: '/keys', label: 'Keys', icon: KeyRound },
+  { href: '/webhooks', label: 'Webhooks', icon: Webhook },
+];
+
+const storedKey = new TabSecret('cistern.operator');
+
+function SignIn({ onKey }: { onKey: (key: string) => void }): ReactNode {
+  const submit: Submit = async (entered) => {
+    await new Api(entered.text('key'), () => undefined).get('/v1/installation');
+    onKey(entered.text('key'));
+  };
+  return (
+    <Alone title="Sign in to Cistern">
+      <Form submit={submit}>
+        {(isBusy) => (
+          <>
+            <Field
+              label="Operator key"
+              name="key"
+              type="password"
+              required
+              autoFocus
+              hint="CISTERN_ADMIN_KEY, or a key with the scope read. It is kept until this tab closes."
+            />
+            <Button type="submit" look="primary" busy={isBusy}>
+              Sign in
+            </Button>
+          </>
+        )}
+      </Form>
+    </Alone>
+  );
+}
+
+function Pages({ onSignOut }: { onSignOut: () => void }): ReactNode {
+  const installation = useGet<Installation>('/v1/installation');
+  if (!installation.data) {
+    return (
+      <Alone title="Cistern">
+        <Loaded from={installation}>{() => null}</Loaded>
+      </Alone>
+    );
+  }
+  const { seller_name: seller, version, scopes } = installation.data;
+  return (
+    <InstallationContext value={installation.data}>
+      <Router base={`${HOME.pathname}operator`}>
+        <Shell
+          name={seller ?? 'Cistern'}
+          about={scopes.includes('admin') ? `Cistern ${version}` : 'Read-only'}
+          destinations={DESTINATIONS}
+          end={
+            <Button look="plain" onClick={onSignOut}>
+              <LogOut />
+              Sign out
+            </Button>
+          }
+        >
+          <Switch>
+            <Route path="/" component={OrganizationsPage} />
+            <Route path="/organizations/:id">
+              {({ id }) => <OrganizationPage id={decodeURIComponent(id)} />}
+            </Route>
+            <Route path="/payments" component={PaymentsPage} />
+            <Route path="/providers" component={ProvidersPage} />
+            <Route path="/providers/:id">{({ id }) => <ProviderPage id={id} />}</Route>
+            <Route path="/prices" component={PricesPage} />
+            <Route path="/keys" component={KeysPage} />
+            <Route path="/webhooks" component={WebhooksPage} />
+            <Route component={NotFound} />
+          </Switch>
+        </Shell>
+      </Router>
+    </InstallationContext>
+  );
+}
+
+export function App(): ReactNode {
+  const client = useQueryClient();
+  const [key, setKey] = useState(() => storedKey.read());
+  const changeKey = useCallback(
+    (next: string | null) => {
+      storedKey.write(next);
+      client.removeQueries();
+      setKey(next);
+    },
+    [client],
+  );
+  const api = useMemo(() => (key === null ? null : new Api(key, () => changeKey(null))), [key, changeKey]);
+  if (!api) return <SignIn onKey={changeKey} />;
+  return (
+    <ApiContext value={api}>
+      <Pages onSignOut={() => changeKey(null)} />
+    </ApiContext>
+  );
+}

@@ -1,0 +1,124 @@
+import type { ReactNode } from 'react';
+import { path } from '../../lib/api.js';
+import { formatExactMoment, formatMoment, formatNumber, formatUsd } from '../../lib/format.js';
+import { useMoney } from '../../lib/money.js';
+import { useGet, useList } from '../../lib/queries.js';
+import type { Entry, Hold, ModelCall, Payment, Run } from '../../lib/shapes.js';
+import { Facts } from '../../ui/display.js';
+import { Loaded } from '../../ui/states.js';
+import { Table } from '../../ui/table.js';
+import { ForAdmin } from '../installation.js';
+import { ReverseButton } from './actions.js';
+import { ExplainPayment } from './explain-payment.js';
+
+function ExplainRun({ id, period }: { id: string; period: string }): ReactNode {
+  const money = useMoney();
+  const calls = useList<ModelCall>('/v1/usage/calls', { run_id: id, period });
+  return (
+    <>
+      <Loaded from={useGet<Run>(path`runs/${id}`)}>
+        {(run) => (
+          <p>
+            A run cost <strong>{formatUsd(run.cost_usd_decimal)}</strong> at the provider. At{' '}
+            {formatNumber(run.usd_rate)} {money.code.toUpperCase()} to the dollar and with a margin of{' '}
+            {formatNumber(run.margin_percent)}%, both fixed when it started on {formatMoment(run.created_at)},
+            that is <strong>{money.exact(run.charged_cents_decimal, 12)}</strong>.
+          </p>
+        )}
+      </Loaded>
+      <Table
+        rows={calls}
+        keyOf={(call) => String(call.index)}
+        empty="It made no calls."
+        columns={[
+          { name: 'Model', cell: (call) => call.model },
+          { name: 'Input', number: true, roomy: true, cell: (call) => formatNumber(call.input_tokens) },
+          {
+            name: 'Cached',
+            number: true,
+            roomy: true,
+            cell: (call) => formatNumber(call.cache_read_tokens + call.cache_write_tokens),
+          },
+          { name: 'Output', number: true, roomy: true, cell: (call) => formatNumber(call.output_tokens) },
+          { name: 'Provider cost', number: true, cell: (call) => formatUsd(call.cost_decimal) },
+        ]}
+      />
+    </>
+  );
+}
+
+function ExplainHold({ id }: { id: string }): ReactNode {
+  const money = useMoney();
+  return (
+    <Loaded from={useGet<Hold>(path`holds/${id}`)}>
+      {(hold) => (
+        <p>
+          A hold of <strong>{money.exact(hold.amount_cents_decimal)}</strong> was placed on the {hold.funding}{' '}
+          on {formatMoment(hold.created_at)}.{' '}
+          {hold.status === 'captured'
+            ? `${money.exact(hold.captured_cents_decimal)} was captured.`
+            : `It is ${hold.status}.`}
+        </p>
+      )}
+    </Loaded>
+  );
+}
+
+function PaymentBehind({ id }: { id: string }): ReactNode {
+  return (
+    <Loaded from={useGet<Payment>(path`payments/${id}`)}>
+      {(payment) => <ExplainPayment payment={payment} />}
+    </Loaded>
+  );
+}
+
+const CAUSES: Partial<Record<Entry['kind'], string>> = {
+  debit: 'Your servers debited this amount directly.',
+  grant: 'This credit was given, not bought through Cistern.',
+  expiry: 'Credit reached its expiry unspent.',
+  reversal: 'This corrects an earlier entry.',
+  hold: 'The estimate of a run was reserved.',
+  release: 'The estimate of a run was released.',
+};
+
+function Cause({ entry }: { entry: Entry }): ReactNode {
+  if (entry.run_id && entry.kind === 'debit')
+    return <ExplainRun id={entry.run_id} period={entry.effective_at.slice(0, 7)} />;
+  if (entry.hold_id && !entry.run_id && entry.kind !== 'reversal') return <ExplainHold id={entry.hold_id} />;
+  if (entry.payment_id) return <PaymentBehind id={entry.payment_id} />;
+  return <p>{CAUSES[entry.kind]}</p>;
+}
+
+const code = (text: string | null): ReactNode => text && <code>{text}</code>;
+
+export function ExplainEntry({ entry }: { entry: Entry }): ReactNode {
+  const money = useMoney();
+  return (
+    <>
+      <h3>{entry.kind === 'debit' ? 'Why was this charged?' : 'Where does this come from?'}</h3>
+      <Cause entry={entry} />
+      <Facts
+        of={{
+          Entry: code(`${entry.id} (no. ${entry.sequence})`),
+          Effective: formatExactMoment(entry.effective_at),
+          'Exact amount': money.exact(entry.amount_cents_decimal, 12),
+          'Balance after': money.exact(entry.balance_after_cents_decimal, 12),
+          Project: entry.project_id,
+          Smith: code(entry.smith_id),
+          Run: code(entry.run_id),
+          Hold: code(entry.hold_id),
+          Corrects: code(entry.reverses_id),
+          'Idempotency key': code(entry.idempotency_key),
+          Metadata: Object.keys(entry.metadata).length > 0 && code(JSON.stringify(entry.metadata, null, 1)),
+        }}
+      />
+      {(entry.kind === 'debit' || entry.kind === 'grant') && (
+        <ForAdmin>
+          <div>
+            <ReverseButton entry={entry} />
+          </div>
+        </ForAdmin>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,97 @@
+import type { ReactNode } from 'react';
+import { formatDate, formatMoment, inWords } from '../../lib/format.js';
+import { useMoney } from '../../lib/money.js';
+import { useList } from '../../lib/queries.js';
+import type { Hold, Lot, Payment, WalletEvent } from '../../lib/shapes.js';
+import { Badge, Card, Moment, Noted, Status } from '../../ui/display.js';
+import { byId, Table } from '../../ui/table.js';
+import { ENTRY_KINDS, PAYMENT_KINDS } from '../../wallet/wording.js';
+import { ExplainPayment } from './explain-payment.js';
+
+export function Payments(): ReactNode {
+  const money = useMoney();
+  const status = (payment: Payment): ReactNode =>
+    payment.refunded_cents > 0 ? (
+      <Badge>{payment.refunded_cents < payment.amount_cents ? 'Partly refunded' : 'Refunded'}</Badge>
+    ) : (
+      <Status of={payment.status} />
+    );
+  return (
+    <Card title="Payments" about="Open a payment to see why the card was charged.">
+      <Table
+        rows={useList<Payment>('payments', {}, 5)}
+        keyOf={byId}
+        empty="No payments yet."
+        opened={(payment) => <ExplainPayment payment={payment} />}
+        columns={[
+          { name: 'Payment', cell: (payment) => PAYMENT_KINDS[payment.kind] },
+          { name: 'Status', cell: status },
+          { name: 'Date', roomy: true, cell: (payment) => <Moment at={payment.created_at} /> },
+          { name: 'Amount', number: true, cell: (payment) => money.format(payment.amount_cents) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+export function Holds(): ReactNode {
+  const money = useMoney();
+  return (
+    <Card title="Open holds">
+      <Table
+        rows={useList<Hold>('holds', { status: 'open' }, 5)}
+        keyOf={byId}
+        empty="No hold is open."
+        columns={[
+          {
+            name: 'Hold',
+            cell: (hold) => (
+              <Noted note={`Until ${formatMoment(hold.expires_at)}`}>{hold.description ?? hold.id}</Noted>
+            ),
+          },
+          { name: 'Amount', number: true, cell: (hold) => money.exact(hold.amount_cents_decimal) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+export function Credit(): ReactNode {
+  const money = useMoney();
+  const noteOn = (lot: Lot): string =>
+    inWords(lot.category) + (lot.expires_at ? `, until ${formatDate(lot.expires_at)}` : '');
+  return (
+    <Card title="Credit">
+      <Table
+        rows={useList<Lot>('grants', {}, 5)}
+        keyOf={byId}
+        empty="No credit was bought or given."
+        columns={[
+          {
+            name: 'Lot',
+            cell: (lot) => <Noted note={noteOn(lot)}>{lot.description ?? ENTRY_KINDS[lot.kind]}</Noted>,
+          },
+          { name: 'Amount', number: true, cell: (lot) => money.format(lot.amount_cents) },
+          { name: 'Left', number: true, cell: (lot) => money.format(lot.remaining_cents) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+export function Events(): ReactNode {
+  return (
+    <Card title="Events">
+      <Table
+        rows={useList<WalletEvent>('events', {}, 5)}
+        keyOf={byId}
+        empty="Nothing has happened yet."
+        opened={(event) => <pre>{JSON.stringify(event.data, null, 2)}</pre>}
+        columns={[
+          { name: 'Event', cell: (event) => <code>{event.type}</code> },
+          { name: 'Date', number: true, cell: (event) => <Moment at={event.created_at} /> },
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,174 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { path } from '../lib/api.js';
+import { count, formatMoment } from '../lib/format.js';
+import { useApi, useList } from '../lib/queries.js';
+import type { Delivery, Endpoint } from '../lib/shapes.js';
+import { ActionButton } from '../ui/button.js';
+import { Card, Moment, Noted, Status } from '../ui/display.js';
+import { Choice, Field } from '../ui/fields.js';
+import { FormButton, type Submit } from '../ui/form.js';
+import { PageHeading } from '../ui/shell.js';
+import { byId, Table } from '../ui/table.js';
+import { ForAdmin, OrganizationLink } from './installation.js';
+import { ShownOnce } from './shown-once.js';
+
+const FILTERS = [
+  ['', 'All'],
+  ['pending', 'Pending'],
+  ['failed', 'Failed'],
+] as const;
+
+function Endpoints(): ReactNode {
+  const api = useApi();
+  const remove = (endpoint: Endpoint): ReactNode => (
+    <ForAdmin>
+      <FormButton
+        label="Remove"
+        look="plain"
+        title="Remove this endpoint?"
+        confirm="Remove endpoint"
+        dangerous
+        submit={() => api.send('DELETE', path`/v1/webhook-endpoints/${endpoint.id}`)}
+      >
+        <p>Nothing more is sent to {endpoint.url}, not even what is waiting.</p>
+      </FormButton>
+    </ForAdmin>
+  );
+  return (
+    <Card title="Endpoints">
+      <Table
+        rows={useList<Endpoint>('/v1/webhook-endpoints')}
+        keyOf={byId}
+        empty="No endpoints yet. Add one to hear of low credit, payments and limits."
+        columns={[
+          {
+            name: 'Address',
+            cell: ({ url, description }) => (
+              <Noted note={description}>
+                <code>{url}</code>
+              </Noted>
+            ),
+          },
+          { name: 'Events', roomy: true, cell: ({ types }) => types?.join(', ') ?? 'All' },
+          {
+            name: 'Organization',
+            roomy: true,
+            cell: ({ organization_id: id }) => (id ? <OrganizationLink id={id} /> : 'All'),
+          },
+          { cell: remove },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function outcomeOf({ attempts, error, response_status: answer, next_attempt_at: nextAt }: Delivery): string {
+  const parts = [
+    answer === null ? error : `HTTP ${answer}`,
+    attempts > 1 && count(attempts, 'attempt'),
+    nextAt && `next on ${formatMoment(nextAt)}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+function Deliveries(): ReactNode {
+  const api = useApi();
+  const [status, setStatus] = useState<(typeof FILTERS)[number][0]>('');
+  const resend = ({ event_id: id, endpoint_id }: Delivery): ReactNode => (
+    <ForAdmin>
+      <ActionButton
+        look="plain"
+        act={(key) =>
+          api
+            .send('POST', path`/v1/events/${id}/resend`, { endpoint_id }, key)
+            .then(() => 'The event is on its way again.')
+        }
+      >
+        Resend
+      </ActionButton>
+    </ForAdmin>
+  );
+  return (
+    <Card
+      title="Deliveries"
+      about="The last 30 days"
+      actions={<Choice label="Status" options={FILTERS} value={status} onChange={setStatus} />}
+    >
+      <Table
+        rows={useList<Delivery>('/v1/webhook-deliveries', { status })}
+        keyOf={byId}
+        empty={status ? 'None.' : 'Nothing has been sent.'}
+        columns={[
+          {
+            name: 'Event',
+            cell: ({ event_type: type, url }) => (
+              <Noted note={url}>
+                <code>{type}</code>
+              </Noted>
+            ),
+          },
+          {
+            name: 'Organization',
+            roomy: true,
+            cell: ({ organization_id: id }) => <OrganizationLink id={id} />,
+          },
+          {
+            name: 'Status',
+            cell: (delivery) => (
+              <Noted note={outcomeOf(delivery)}>
+                <Status of={delivery.status} />
+              </Noted>
+            ),
+          },
+          { name: 'Date', roomy: true, cell: ({ created_at: at }) => <Moment at={at} /> },
+          { cell: resend },
+        ]}
+      />
+    </Card>
+  );
+}
+
+export function WebhooksPage(): ReactNode {
+  const api = useApi();
+  const [created, setCreated] = useState<Endpoint>();
+  const create: Submit = async (entered, key) => {
+    const body = {
+      url: entered.text('url'),
+      description: entered.optional('description'),
+      types: entered.text('types').match(/[^\s,]+/g),
+    };
+    setCreated(await api.send<Endpoint>('POST', '/v1/webhook-endpoints', body, key));
+  };
+  return (
+    <>
+      <PageHeading title="Webhooks" about="Events that are sent to your servers, and retried for three days.">
+        <ForAdmin>
+          <FormButton
+            label={
+              <>
+                <Plus />
+                Add an endpoint
+              </>
+            }
+            look="primary"
+            title="New endpoint"
+            confirm="Add endpoint"
+            submit={create}
+          >
+            <Field label="Address" name="url" type="url" required placeholder="https://" />
+            <Field label="Description" name="description" />
+            <Field
+              label="Event types"
+              name="types"
+              hint="Such as credit.low, payment.failed. Leave it empty for all."
+            />
+          </FormButton>
+        </ForAdmin>
+      </PageHeading>
+      {created && <ShownOnce what="signing secret" secret={created.secret ?? null} />}
+      <Endpoints />
+      <Deliveries />
+    </>
+  );
+}

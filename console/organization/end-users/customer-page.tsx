@@ -1,0 +1,108 @@
+import { type ReactNode, useState } from 'react';
+import { type Parameters, path } from '../../lib/api.js';
+import { formatNumber } from '../../lib/format.js';
+import { useMoney } from '../../lib/money.js';
+import { partOf, useGet, useList } from '../../lib/queries.js';
+import type { Customer, Rollup, Smith } from '../../lib/shapes.js';
+import { Badge, Card, Facts } from '../../ui/display.js';
+import { ExportButton } from '../../ui/download.js';
+import { MonthSelect, THIS_MONTH } from '../../ui/fields.js';
+import { PageHeading } from '../../ui/shell.js';
+import { Loaded } from '../../ui/states.js';
+import { Table } from '../../ui/table.js';
+import { type Group, useFigureColumns } from './figures.js';
+import { Smiths } from './smiths.js';
+
+function Usage({ where }: { where: Parameters }): ReactNode {
+  const money = useMoney();
+  const whole = useGet<Rollup>('/v1/usage', { ...where, group_by: 'customer' });
+  const byModel = useGet<Rollup>('/v1/usage', { ...where, group_by: 'model' });
+  const figures = useFigureColumns<Group>((group) => group);
+  const total = whole.data?.groups[0];
+  const exports = (
+    <>
+      <ExportButton from="/v1/usage" where={{ ...where, group_by: 'model' }}>
+        Export rollup
+      </ExportButton>
+      <ExportButton from="/v1/usage/calls" where={where}>
+        Export calls
+      </ExportButton>
+    </>
+  );
+  return (
+    <>
+      <Card title="Usage" actions={exports}>
+        {total && (
+          <Facts
+            look="figures"
+            of={{
+              Cost: money.format(total.charged_cents),
+              Tokens: formatNumber(total.tokens),
+              Runs: formatNumber(total.run_count),
+            }}
+          />
+        )}
+        <Table
+          rows={partOf(byModel, (rollup) => rollup.groups)}
+          keyOf={(group) => group.model ?? ''}
+          empty="No usage in this month."
+          columns={[{ name: 'Model', cell: (group) => group.model ?? 'Other usage' }, ...figures]}
+        />
+      </Card>
+      <Card
+        title="Meters"
+        actions={
+          <ExportButton from="/v1/usage/events" where={where}>
+            Export events
+          </ExportButton>
+        }
+      >
+        <Table
+          rows={partOf(whole, (rollup) => rollup.meters)}
+          keyOf={({ meter }) => meter}
+          empty="No meter events in this month."
+          columns={[
+            { name: 'Meter', cell: ({ meter }) => <code>{meter}</code> },
+            { name: 'Events', number: true, cell: ({ events }) => formatNumber(events) },
+            { name: 'Quantity', number: true, cell: (meter) => formatNumber(meter.quantity_decimal) },
+          ]}
+        />
+      </Card>
+    </>
+  );
+}
+
+export function CustomerPage({ id }: { id: string }): ReactNode {
+  const [period, setPeriod] = useState(THIS_MONTH);
+  const customer = useGet<Customer>(path`/v1/customers/${id}`);
+  const smiths = useList<Smith>('/v1/smiths', { customer_id: id });
+  const where = { customer_id: id, period };
+  const about = customer.data && (
+    <>
+      <code>{id}</code>
+      {Object.entries(customer.data.external_ids).map(([system, value]) => (
+        <span key={system}>
+          · {system} <code>{value}</code>
+        </span>
+      ))}
+      {customer.data.archived && <Badge>Archived</Badge>}
+    </>
+  );
+  return (
+    <>
+      <PageHeading title={customer.data?.name ?? 'Customer'} back={['/end-users', 'End users']} about={about}>
+        <MonthSelect value={period} onChange={setPeriod} />
+      </PageHeading>
+      <Loaded from={customer}>
+        {() => (
+          <>
+            <Usage where={where} />
+            <Card title="Smiths">
+              <Smiths smiths={smiths} where={where} />
+            </Card>
+          </>
+        )}
+      </Loaded>
+    </>
+  );
+}
