@@ -12,9 +12,9 @@ export interface Connected {
 }
 
 /** Checks the configuration and the database. The API and the worker both begin here. */
-export async function connect(lifetime: Lifetime, env: Environment): Promise<Connected> {
+export async function connect(lifetime: Lifetime, env: Environment, clock = systemClock): Promise<Connected> {
   const config = readConfig(env);
-  const billing = await openBilling(config, systemClock, createLogger(config.logLevel));
+  const billing = await openBilling(config, clock, createLogger(config.logLevel));
   lifetime.atEnd(() => billing.close());
   const workflows = new Workflows(config.temporal);
   lifetime.atEnd(() => workflows.close());

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { SetupError } from '../platform/config.js';
 import { VERSION } from '../platform/version.js';
 import type { DevOptions } from './commands/dev.js';
@@ -21,6 +21,9 @@ program
   .option(
     '--services-only',
     'start PostgreSQL, Temporal and the sandbox, and leave `api` and `worker` to you',
+  )
+  .addOption(
+    new Option('--seed', 'fill an empty database with a month of sample data').conflicts('servicesOnly'),
   )
   .action(async (options: DevOptions) => (await import('./commands/dev.js')).dev(options));
 program

@@ -1,6 +1,7 @@
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import type { Clock } from '../../platform/clock.js';
 import { type Environment, readConfig, SetupError, VARIABLE_NAMES } from '../../platform/config.js';
 import { migrate } from '../../platform/database/migrate.js';
 import { newId } from '../../platform/ids.js';
@@ -23,6 +24,8 @@ export interface StackOptions {
   /** What the user has configured. The rest is started or made up here. */
   env: Environment;
   port?: number;
+  /** The sandbox's. */
+  clock?: Clock;
   progress: (line: string) => void;
 }
 
@@ -46,7 +49,7 @@ export function sandboxVariables({ url, account, testAccount }: Sandbox): Enviro
 
 async function start(
   lifetime: Lifetime,
-  { dataDir, env, port: askedPort, progress }: StackOptions,
+  { dataDir, env, port: askedPort, clock, progress }: StackOptions,
 ): Promise<LocalStack> {
   // What the last start made up: its keys stay valid, and its ports are preferred.
   const rememberedPath = join(dataDir, 'remembered');
@@ -89,6 +92,7 @@ async function start(
     progress('Starting the Stripe sandbox');
     const sandbox = await startSandbox({
       port: await freePort(portIn(last.STRIPE_API_BASE)),
+      clock,
       stateFile: join(dataDir, 'sandbox.jsonl'),
       webhookUrl: `http://${LOOPBACK}:${port}/v1/stripe/webhook`,
     });

@@ -7,6 +7,7 @@ import { type Billing, openBilling } from '../../billing/billing.js';
 import { findDifferences } from '../../billing/ledger/audit.store.js';
 import { type NodeProcess, spawnCistern } from '../../cli/local/spawn-cistern.js';
 import { sandboxVariables } from '../../cli/local/stack.js';
+import { ShiftedClock } from '../../cli/seed/clock.js';
 import { type Config, type Environment, readConfig } from '../../platform/config.js';
 import { sql } from '../../platform/database/sql.js';
 import { newId } from '../../platform/ids.js';
@@ -33,14 +34,6 @@ export interface StackOptions {
 export const logLines: string[] = [];
 const log = createLogger('info', { write: (line) => logLines.push(line) });
 installTemporalRuntime(log);
-
-/** The real time, moved on by as much as a test says. Temporal's timers do not follow it: see `TimeSkippingStack`. */
-class ShiftedClock {
-  private shiftMs = 0;
-  now = () => new Date(Date.now() + this.shiftMs);
-  advance = (ms: number) => void (this.shiftMs += ms);
-  set = (time: Date | string | number) => void (this.shiftMs = new Date(time).getTime() - Date.now());
-}
 
 /** The API and a worker in this process, on a database, a namespace and a sandbox of their own. The welcome credit is 0 in eur. */
 export class Stack {
