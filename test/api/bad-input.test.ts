@@ -22,7 +22,9 @@ beforeAll(async () => {
   await stack.startWorker();
   acme = await stack.payer();
   await acme.ok('POST', 'reload', { amount_cents: 900_000 });
-  await acme.debit(500_000);
+  await stack.admin.ok('PATCH', '/v1/currencies/eur', { usd_rate: 1 });
+  await acme.ok('PUT', 'approval-policy', { threshold_cents: 100_000 });
+  await acme.ok('POST', 'holds', { amount_cents: 100_000 });
   await stack.settled();
   await stack.stopWorker();
 });
@@ -30,9 +32,11 @@ beforeAll(async () => {
 function hints(name: string) {
   // Whatever a route does with an address, it reaches only this test's own sandbox.
   if (name.endsWith('url')) return `${stack.stripe.sandbox.url}/nothing`;
-  if (name.endsWith('_cents')) return 2000;
+  if (name.endsWith('_cents')) return name === 'limit_cents' ? 1e9 : 2000;
   if (name === 'idempotency_key') return newId('key');
-  return { organization_id: acme.id, scopes: 'read', payment_method_id: acme.cardId }[name];
+  return { organization_id: acme.id, scopes: 'read', scope_id: 'default', payment_method_id: acme.cardId }[
+    name
+  ];
 }
 
 /** An object of Acme's for the path's parameter: the newest in the list above it, which a POST may first add to. */
@@ -56,9 +60,11 @@ function send(client: Http, route: Route, { id = 'none', query = {}, body = samp
 async function snapshot() {
   const { db } = stack.billing;
   const tables = await db.query(sql`select tablename from pg_tables where schemaname = 'public' order by 1`);
+  // A wallet's clock moves whenever its book is opened, also for a refusal.
+  const row = `(to_jsonb(t) - 'changed_at')::text`;
   const digests = tables.map(
     ({ tablename }) =>
-      `(select md5(string_agg(t::text, '' order by t::text)) from ${tablename} t) as ${tablename}`,
+      `(select md5(string_agg(${row}, '' order by ${row})) from ${tablename} t) as ${tablename}`,
   );
   const { data } = await stack.stripe.control('requests');
   const stripeWrites = data.filter((request) => request.method !== 'GET').length;
@@ -161,6 +167,7 @@ describe("another organization's things are as unknown as things that do not exi
   let other;
   let otherKey: Http;
   beforeAll(async () => {
+    await stack.stripe.webhooks('drop');
     other = await stack.payer({ balance: 100 });
     otherKey = await other.withKey([...ORGANIZATION_SCOPES]);
   });
@@ -189,7 +196,17 @@ describe("another organization's things are as unknown as things that do not exi
         if (theirs.status === 404) tried.push(route.name);
       });
     }
-    expect(tried).toEqual(expect.arrayContaining(['reverseEntry', 'getPayment', 'removePaymentMethod']));
+    expect(tried).toEqual(
+      expect.arrayContaining([
+        'reverseEntry',
+        'getPayment',
+        'removePaymentMethod',
+        'captureHold',
+        'finishRun',
+        'approve',
+        'getBudget',
+      ]),
+    );
   });
 
   test('by the id of its card', () =>
@@ -247,6 +264,7 @@ describe("Stripe's webhook", () => {
       { ...event, livemode: true },
       withMetadata({ cistern_installation: 'another' }),
       withMetadata({ cistern_organization: 'nobody' }),
+      withMetadata({ cistern_organization: 'a\0b' }),
     ];
     await expectNoChangeBy(async () => {
       for (const payload of events.map((each) => JSON.stringify(each)))
@@ -259,7 +277,19 @@ describe("Stripe's webhook", () => {
 describe('odd input may be taken or refused, but is never a 500', () => {
   beforeAll(() => stack.startWorker());
 
-  const ODD = [null, '', 0, 0.5, 1e-12, 1e12, 2 ** 53, `'"; -- <b> \\ %s $1 \r\n 😀`, 'constructor', {}];
+  const ODD = [
+    null,
+    '',
+    0,
+    0.5,
+    1e-12,
+    1e12,
+    2 ** 53,
+    `'"; -- <b> \\ %s $1 \r\n 😀`,
+    'constructor',
+    '..',
+    {},
+  ];
   const ODD_IN_A_QUERY = [
     '',
     '0',

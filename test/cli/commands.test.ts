@@ -80,10 +80,11 @@ describe('configuration', () => {
 
   test('that points at nothing says which variable to check', async () => {
     const outcomes = await Promise.all([
+      run('api', { DATABASE_URL: `${stack.env.DATABASE_URL}_none` }),
       run('api', { PORT: new URL(stack.admin.url).port }),
       run('worker', { TEMPORAL_NAMESPACE: 'none' }),
     ]);
-    expect(outcomes).toEqual(['PORT', 'TEMPORAL_NAMESPACE'].map(refusal));
+    expect(outcomes).toEqual(['DATABASE_URL', 'PORT', 'TEMPORAL_NAMESPACE'].map(refusal));
   });
 });
 

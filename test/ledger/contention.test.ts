@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from '../../platform/database/sql.js';
-import { withConnection } from '../support/connections.js';
+import { whileLocked, withConnection } from '../support/connections.js';
 import { databaseNameOf } from '../support/services.js';
 import { useStack } from '../support/stack.js';
 import { eventually, tally, times } from '../support/wait.js';
@@ -13,6 +13,12 @@ beforeAll(async () => (second = await stack.spawn('api')));
 /** Every other request goes through the second process. */
 const alternating = (acme, index: number) => (index % 2 ? acme : acme.via(second.url));
 const statusesOf = (answers) => tally(answers.map(({ status }) => status));
+
+const untilSomeoneWaits = () =>
+  eventually(() =>
+    stack.billing.db.one(sql`
+      select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`),
+  );
 
 describe('through two API processes', () => {
   test('fifty debits of 10 at once take 100 and no more', async () => {
@@ -104,6 +110,51 @@ test('an API that is killed under load loses no debit that it acknowledged, and 
   expect([stored.size, await acme.balance()]).toEqual([next, 1e6 - next]);
 });
 
+describe('a wallet that is locked elsewhere', () => {
+  test('delays no other, and its own debits follow in order once it is free', async () => {
+    const [locked, ...free] = await Promise.all(times(5, () => stack.organization({ balance: 100 })));
+    let waiting;
+    await whileLocked(stack, [locked.id], async () => {
+      const debits = [60, 60, 40].map((amount_cents, n) => ({
+        organization_id: locked.id,
+        idempotency_key: `${n}`,
+        amount_cents,
+      }));
+      waiting = locked.ok('POST', '/v1/debits/batch', { debits });
+      await untilSomeoneWaits();
+      expect(statusesOf(await Promise.all(free.map((wallet) => wallet.debit(1))))).toEqual({ 201: 4 });
+      expect(await locked.balance()).toBe(100);
+    });
+    expect((await waiting).results.map(({ status }) => status)).toEqual([201, 402, 201]);
+  });
+
+  test('answers 503 in the end, without starving the pool, and the same keys then work', async () => {
+    const [free, ...locked] = await Promise.all(times(26, () => stack.organization({ balance: 100 })));
+    const writes = () => [
+      ...locked.map((wallet) => wallet.debit(1, {}, { key: 'k' })),
+      ...times(25, (n) => locked[0].post('grants', { amount_cents: 1 }, { key: `${n}` })),
+    ];
+    await whileLocked(
+      stack,
+      locked.map(({ id }) => id),
+      async () => {
+        let isOver = false;
+        const refused = Promise.all(writes()).finally(() => (isOver = true));
+        await untilSomeoneWaits();
+        expect([(await free.debit(1)).status, isOver]).toEqual([201, false]);
+        const answers = await refused;
+        expect(
+          tally(answers.map(({ body, headers }) => `${body.code} ${headers.get('retry-after')}`)),
+        ).toEqual({
+          'unavailable 1': 50,
+        });
+      },
+    );
+    expect(statusesOf(await Promise.all(writes()))).toEqual({ 201: 50 });
+    expect([await locked[0].balance(), await locked[1].balance()]).toEqual([124, 99]);
+  });
+});
+
 describe('when PostgreSQL', () => {
   const asAdministrator = (statement: string) =>
     withConnection(stack.config.databaseUrl.replace(/[^/]*$/, 'postgres'), (client) =>
@@ -133,6 +184,24 @@ describe('when PostgreSQL', () => {
     isOver = true;
     await load;
     await eventually(async () => expect(await acme.balance()).toBe(1e6 - sent));
+  });
+
+  test('is down, the answer is 503, and the processes recover by themselves', async () => {
+    const acme = (await stack.organization({ balance: 100 })).via(second.url);
+    await asAdministrator(`alter database ${name()} allow_connections false`);
+    try {
+      await cutConnections();
+      const answers = await Promise.all([
+        acme.debit(1, {}, { key: 'k' }),
+        acme.get('balance'),
+        acme.get('/readyz'),
+      ]);
+      expect(answers.map(({ body }) => body.code)).toEqual(times(3, () => 'unavailable'));
+      expect((await acme.get('/healthz')).status).toBe(200);
+    } finally {
+      await asAdministrator(`alter database ${name()} allow_connections true`);
+    }
+    expect((await acme.debit(1, {}, { key: 'k' })).body.balance_cents).toBe(99);
   });
 });
 

@@ -178,6 +178,14 @@ describe('reversing a debit', () => {
     expect((await reverse(acme, id)).body.available_cents).toBe(100);
     expect((await movements(acme)).slice(-2)).toEqual(['reversal 15', 'expiry -10']);
   });
+
+  test('answers with the balance that the wallet is left with, also when the credit expires at once', async () => {
+    const acme = await stack.organization();
+    await acme.grant(10, { expires_at: inDays(1) });
+    const id = await spend(acme, 10);
+    stack.clock.advance(2 * DAY_MS);
+    expect((await reverse(acme, id)).body).toMatchObject({ balance_cents: 0, available_cents: 0 });
+  });
 });
 
 describe('taking back a grant', () => {

@@ -2,9 +2,12 @@
 // `npm run test:stripe`. So they use only what Stripe itself has: its test cards, and none of the sandbox's controls.
 import { connectStripe, type StripeAccount } from '../../billing/stripe/account.js';
 import { createCustomer } from '../../billing/stripe/customers.js';
+import { confirmIntent, createIntent } from '../../billing/stripe/intents.js';
 import { fromInteger } from '../../platform/decimal.js';
 import { newId } from '../../platform/ids.js';
 import { type Sandbox, startSandbox } from '../../sandbox/server.js';
+
+const BERLIN = { line1: 'Torstraße 1', postal_code: '10119', city: 'Berlin', country: 'DE' };
 
 /** An account that sees only this run's objects as its own. The customers are deleted at the end. */
 export function useStripeAccount() {
@@ -28,7 +31,7 @@ export function useStripeAccount() {
 
     /** As much of a payment of €20 as Stripe is told, by a new customer with that test card. */
     async payment(card: string, fields: object = {}) {
-      const stripeCustomerId = await stripe.customer();
+      const stripeCustomerId = await stripe.customer({ email: 'pay@example.com', address: BERLIN });
       return {
         id: newId('pay'),
         organizationId: newId('org'),
@@ -37,10 +40,18 @@ export function useStripeAccount() {
         amount: fromInteger(2000),
         bonus: 0n,
         tax: 0n,
+        isTaxed: false,
         stripeCustomerId,
         cardId: await stripe.attach(stripeCustomerId, card),
         ...fields,
       };
+    },
+
+    /** Creates and confirms such a payment. */
+    async charge(card: string, fields?: object) {
+      const draft = await stripe.payment(card, fields);
+      const payment = { ...draft, stripeId: (await createIntent(stripe.account, draft)).id };
+      return { payment, intent: await confirmIntent(stripe.account, payment) };
     },
   };
 

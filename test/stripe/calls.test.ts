@@ -8,28 +8,31 @@ import {
   verifyCard,
   wasSetUp,
 } from '../../billing/stripe/cards.js';
-import { readCustomer, readExistingCustomer, setStripeDefault } from '../../billing/stripe/customers.js';
+import {
+  readCustomer,
+  readExistingCustomer,
+  setStripeDefault,
+  updateCustomer,
+} from '../../billing/stripe/customers.js';
 import { listNotices, verifyWebhook } from '../../billing/stripe/events.js';
 import {
   cancelIntent,
+  captureIntent,
   confirmIntent,
   createIntent,
   listOurIntents,
   readIntent,
-  readIntentWithSecret,
 } from '../../billing/stripe/intents.js';
+import { setTaxId } from '../../billing/stripe/tax-ids.js';
 import { fromInteger } from '../../platform/decimal.js';
 import { newId } from '../../platform/ids.js';
+import { DAY_MS } from '../../platform/time.js';
 import { eventually } from '../support/wait.js';
 import { useStripeAccount } from './account.js';
 
 const stripe = useStripeAccount();
-
-async function charge(card: string, fields?: object) {
-  const payment = await stripe.payment(card, fields);
-  const { id } = await createIntent(stripe.account, payment);
-  return { payment, intent: await confirmIntent(stripe.account, payment.id, id) };
-}
+const { charge } = stripe;
+const read = async (id: string) => (await readIntent(stripe.account, id)).intent;
 
 describe('a customer', () => {
   test('is created once, with an address whose empty parts are left out', async () => {
@@ -66,6 +69,20 @@ describe('a customer', () => {
     expect((await readExistingCustomer(stripe.account, id))!.defaultCardId).toBe(older);
   });
 
+  test('takes a new address as a whole, and keeps only the newest tax id that Stripe knows the form of', async () => {
+    const id = await stripe.customer({ address: { country: 'DE', city: 'Köln' } });
+    const address = { country: 'FR' };
+    await updateCustomer(stripe.account, id, { name: 'Moved', email: null, address });
+    expect((await readCustomer(stripe.account, id))!.address!.city).toBeFalsy();
+
+    const taxIds = [];
+    for (const taxId of ['DE123456789', 'FRAB123456789', 'FRAB123456789', 'FR!']) {
+      await setTaxId(stripe.account, id, { taxId, address });
+      taxIds.push((await stripe.account.sdk.v1.customers.listTaxIds(id)).data.map(({ value }) => value));
+    }
+    expect(taxIds).toEqual([['DE123456789'], ['FRAB123456789'], ['FRAB123456789'], []]);
+  });
+
   test('that is deleted or unknown is absent, and has no intents', async () => {
     const id = await stripe.customer();
     await stripe.account.sdk.v1.customers.del(id);
@@ -92,12 +109,12 @@ describe('a card', () => {
 
   test('that is only attached is not set up, and has the fingerprint of its number', async () => {
     const customerId = await stripe.customer();
-    const read = async (card: string) =>
+    const attached = async (card: string) =>
       (await readCard(stripe.account, await stripe.attach(customerId, card)))!;
     const [first, again, other] = [
-      await read('pm_card_visa'),
-      await read('pm_card_visa'),
-      await read('pm_card_amex'),
+      await attached('pm_card_visa'),
+      await attached('pm_card_visa'),
+      await attached('pm_card_amex'),
     ];
     expect([again.id === first.id, again.fingerprint, other.fingerprint === first.fingerprint]).toEqual([
       false,
@@ -152,7 +169,8 @@ describe('a PaymentIntent', () => {
     expect(created).toMatchObject({ status: 'requires_confirmation', total: payment.amount, received: 0n });
     expect(await createIntent(stripe.account, payment)).toEqual(created);
 
-    const paid = await confirmIntent(stripe.account, payment.id, created.id);
+    const confirm = (id: string) => confirmIntent(stripe.account, { ...payment, id, stripeId: created.id });
+    const paid = await confirm(payment.id);
     const { organizationId, kind, amount, bonus } = payment;
     expect(paid).toMatchObject({
       status: 'succeeded',
@@ -160,13 +178,14 @@ describe('a PaymentIntent', () => {
       card: { id: payment.cardId, last4: '4242' },
       origin: { paymentId: payment.id, organizationId, kind, amount, bonus },
     });
-    expect(await confirmIntent(stripe.account, payment.id, created.id)).toEqual(paid);
+    expect(await confirm(payment.id)).toEqual(paid);
     // As after Stripe has forgotten the key.
-    expect(await confirmIntent(stripe.account, newId('pay'), created.id)).toEqual(paid);
-    expect(await cancelIntent(stripe.account, created.id)).toEqual(paid);
+    expect(await confirm(newId('pay'))).toEqual(paid);
+    expect(await cancelIntent(stripe.account, created.id)).toMatchObject({ kind: 'invalid' });
+    expect(await read(created.id)).toEqual(paid);
   });
 
-  test('that is declined keeps the error and the card, and can be canceled twice', async () => {
+  test('that is declined keeps the error and the card, and can be canceled once', async () => {
     const { payment, intent } = await charge('pm_card_chargeCustomerFail');
     expect(intent).toMatchObject({
       status: 'requires_payment_method',
@@ -175,23 +194,49 @@ describe('a PaymentIntent', () => {
       error: { code: 'card_declined' },
     });
     expect([isHardDecline(intent.error), needsAuthentication(intent.error)]).toEqual([false, false]);
-    for (let attempt = 0; attempt < 2; attempt++)
-      expect((await cancelIntent(stripe.account, intent.id)).status).toBe('canceled');
+    expect((await cancelIntent(stripe.account, intent.id)).status).toBe('canceled');
+    expect(await cancelIntent(stripe.account, intent.id)).toMatchObject({ kind: 'invalid' });
   });
 
   test('that needs 3-D Secure looks like a decline, and asks for the challenge when confirmed on session', async () => {
     const { payment, intent } = await charge('pm_card_authenticationRequired');
     expect([intent.status, needsAuthentication(intent.error)]).toEqual(['requires_payment_method', true]);
-    expect((await readIntentWithSecret(stripe.account, intent.id)).clientSecret).toContain(
-      `${intent.id}_secret_`,
-    );
+    expect((await readIntent(stripe.account, intent.id)).clientSecret).toContain(`${intent.id}_secret_`);
 
     await stripe.account.sdk.v1.paymentIntents.confirm(intent.id, { payment_method: payment.cardId });
-    expect(await readIntent(stripe.account, intent.id)).toMatchObject({
+    expect(await read(intent.id)).toMatchObject({
       status: 'requires_action',
       error: null,
     });
     expect((await cancelIntent(stripe.account, intent.id)).status).toBe('canceled');
+  });
+
+  test('for a card hold authorizes until a deadline, and a smaller capture is taken once', async () => {
+    const { payment, intent } = await charge('pm_card_visa', { kind: 'card_hold' });
+    expect(intent).toMatchObject({ status: 'requires_capture', received: 0n });
+    expect(intent.authorizedUntil.getTime()).toBeGreaterThan(intent.createdAt.getTime() + DAY_MS);
+    expect(await captureIntent(stripe.account, { ...payment, amount: fromInteger(2001) })).toMatchObject({
+      kind: 'invalid',
+    });
+    const amount = fromInteger(1500);
+    for (let attempt = 0; attempt < 2; attempt++) {
+      expect(await captureIntent(stripe.account, { ...payment, amount })).toMatchObject({
+        status: 'succeeded',
+        received: amount,
+        origin: { amount },
+      });
+    }
+  });
+
+  test("for a top-up waits for the payer's card, and saves it", async () => {
+    const payment = await stripe.payment('pm_card_visa', { kind: 'topup' });
+    const { id, status } = await createIntent(stripe.account, payment);
+    expect(status).toBe('requires_payment_method');
+    await stripe.account.sdk.v1.paymentIntents.confirm(id, { payment_method: 'pm_card_mastercard' });
+    expect(await read(id)).toMatchObject({
+      status: 'succeeded',
+      card: { brand: 'mastercard', customerId: payment.stripeCustomerId },
+    });
   });
 
   test('in yen counts whole yen', async () => {
@@ -215,7 +260,9 @@ describe('a PaymentIntent', () => {
   test("is listed at once, apart from the operator's others", async () => {
     const { payment, intent } = await charge('pm_card_visa');
     await createIntent({ ...stripe.account, installationId: 'another' }, { ...payment, id: newId('pay') });
-    expect(await listOurIntents(stripe.account, payment.stripeCustomerId)).toEqual([intent]);
+    expect(await listOurIntents(stripe.account, payment.stripeCustomerId)).toMatchObject([
+      { id: intent.id, status: 'succeeded', card: intent.card },
+    ]);
   });
 });
 

@@ -2,6 +2,7 @@
 import { sql } from '../../platform/database/sql.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../platform/time.js';
 import { startReceiver, status } from '../notices/receiver.js';
+import type { Organization } from '../support/organization.js';
 import type { TimeSkippingStack } from '../support/time-skipping-stack.js';
 import { eventually, times } from '../support/wait.js';
 
@@ -20,6 +21,15 @@ async function firstPayment(stack: TimeSkippingStack, behaves: string, durationM
   await acme.enableAutoreload(RELOAD);
   await stack.pass(durationMs);
   return `payment/${(await acme.payments())[0].id}`;
+}
+
+async function approval(stack: TimeSkippingStack, end: (acme: Organization, id: string) => Promise<unknown>) {
+  const acme = await stack.organization({ balance: 5000 });
+  await acme.ok('PUT', 'approval-policy', { threshold_cents: 1000 });
+  const { id } = await acme.ok('POST', 'holds', { amount_cents: 2000 });
+  await stack.pass(HOUR_MS);
+  await end(acme, id);
+  return untilEnded(stack, `approval/${id}`);
 }
 
 /** A wallet whose first run got more signals than it may hold, before a worker looked at any. */
@@ -42,6 +52,13 @@ export const SCENARIOS: Record<string, Scenario> = {
   'payment-declined': (stack) => firstPayment(stack, 'pm_card_visa_chargeDeclinedStolenCard', 0),
   'payment-challenge-unanswered': (stack) =>
     firstPayment(stack, 'pm_card_authenticationRequired', 4 * DAY_MS),
+
+  async 'payment-card-hold-captured'(stack) {
+    const acme = await stack.payer();
+    const { id } = await acme.ok('POST', 'holds', { amount_cents: 2000, funding: 'card' });
+    await acme.ok('POST', `holds/${id}/capture`, { amount_cents: 1500 });
+    return untilEnded(stack, `payment/${(await acme.payments())[0].id}`);
+  },
 
   async 'wallet-debits-and-retries'(stack) {
     const acme = await stack.payer({ balance: 600, behaves: 'pm_card_visa_chargeDeclined' });
@@ -66,6 +83,9 @@ export const SCENARIOS: Record<string, Scenario> = {
     );
     return untilEnded(stack, child.workflowId!);
   },
+
+  'approval-approved': (stack) => approval(stack, (acme, id) => acme.ok('POST', `approvals/${id}/approve`)),
+  'approval-expired': (stack) => approval(stack, () => stack.pass(7 * DAY_MS)),
 
   async 'webhooks-retried'(stack) {
     const receiver = await startReceiver(stack, {}, status(500));

@@ -60,6 +60,18 @@ describe('the debit signal', () => {
     expect((await send(1, 'other', { project_id: 'none' })).body.errors[0].field).toBe('project_id');
   });
 
+  test('is never acknowledged by the route and then found too large', async () => {
+    const acme = await stack.organization();
+    // JSON spells each of these with six characters.
+    const longest = (length: number) => '\u0001'.repeat(length);
+    const metadata = Object.fromEntries(times(50, (index) => [longest(98) + index, longest(500)]));
+    const { status } = await acme.debit(5, { metadata, description: longest(1000) }, { headers: ASYNC });
+    expect([202, 400]).toContain(status);
+    await signal(acme.id, { amount_cents: 1, idempotency_key: 'last' });
+    await eventually(async () => expect((await acme.ledger()).at(-1).idempotency_key).toBe('last'));
+    expect(await acme.balance()).toBe(status === 202 ? -6 : -1);
+  });
+
   test('starts an auto-reload when it crosses the threshold', async () => {
     const acme = await stack.payer({ balance: 1000 });
     await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
@@ -120,6 +132,16 @@ describe('a malformed signal is recorded, and the debit behind it is posted', ()
       wrong.map((fields) => expect.stringContaining(Object.keys(fields)[0])),
     );
   });
+
+  test('when it holds text that PostgreSQL cannot store', () =>
+    expectRejected(
+      ['\0', '\ud800'].flatMap((text) => [
+        debit({ description: text }),
+        debit({ idempotency_key: text }),
+        debit({ metadata: { [text]: 1 } }),
+        debit({ [text]: 1 }),
+      ]),
+    ));
 
   test('when its bytes cannot be decoded, its name is unknown or its key is taken', async () => {
     const acme = await stack.organization({ balance: 100 });
