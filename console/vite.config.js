@@ -14,7 +14,8 @@ export default defineConfig({
     license: { fileName: 'LICENSES.md' },
     rolldownOptions: {
       input: ['organization.html', 'operator.html'].map((page) => `${import.meta.dirname}/${page}`),
-      checks: { pluginTimings: false },
+      // The libraries' "use client" is meant for servers that render React.
+      checks: { moduleLevelDirective: false, pluginTimings: false },
     },
   },
 });
