@@ -1,10 +1,11 @@
 // What an invoice says, apart from where on the page it goes.
 import {
   abs,
+  type Decimal,
   divide,
+  divideHalfEven,
   formatDecimal,
   fromInteger,
-  multiply,
   ONE,
   parseDecimal,
   percentOf,
@@ -87,18 +88,21 @@ export function unitPriceOf({ amount_cents: amount, quantity }: InvoiceLine, cur
   );
 }
 
-/** Only the amounts are kept, and tax was rounded to a cent. This is the plainest rate that gives them. */
-export function taxPercentOf({ subtotal, tax }: Pick<Invoice, 'subtotal' | 'tax'>): number {
-  if (subtotal === 0n) return 0;
+/**
+ * Only the amounts are kept. This is the plainest rate that gives them, or `null` where they are too small
+ * to fix it to a tenth of a percent. Tax was rounded to a cent, and a refund's share of it twice more.
+ */
+export function taxPercentOf({ subtotal, tax }: Pick<Invoice, 'subtotal' | 'tax'>): number | null {
+  if (tax === 0n) return 0;
+  const rounding = subtotal < 0n ? (3n * ONE) / 2n : ONE / 2n;
+  if (abs(subtotal) < rounding * 2000n) return null;
   const exact = divide(abs(tax) * 100n, abs(subtotal));
-  const roundedTo = (stepsPerPercent: number): Cents => {
-    const steps = multiply(exact, fromInteger(stepsPerPercent));
-    return (((steps + ONE / 2n) / ONE) * ONE) / BigInt(stepsPerPercent);
-  };
-  const plainest = [1, 2, 10, 4, 8, 100]
+  const roundedTo = (stepsPerPercent: bigint): Decimal =>
+    (divideHalfEven(exact * stepsPerPercent, ONE) * ONE) / stepsPerPercent;
+  const plainest = [1n, 2n, 4n, 10n, 8n, 100n]
     .map(roundedTo)
-    .find((percent) => abs(percentOf(abs(subtotal), percent) - abs(tax)) <= ONE / 2n);
-  return toNumber(plainest ?? roundedTo(1000));
+    .find((percent) => abs(percentOf(abs(subtotal), percent) - abs(tax)) <= rounding);
+  return toNumber(plainest ?? roundedTo(1000n));
 }
 
 /** The sums under the lines. Those marked are the ones that a reader looks for. */
@@ -110,10 +114,11 @@ export function totalsOf(invoice: Invoice): { label: string; value: string; mark
     marked,
   });
   const taxName = VAT_NUMBER.test(invoice.seller.tax_id ?? '') ? 'VAT' : 'Tax';
-  const rate = invoice.reverseCharge ? 'reverse charge' : `${taxPercentOf(invoice)}%`;
+  const percent = taxPercentOf(invoice);
+  const rate = invoice.reverseCharge ? ' (reverse charge)' : percent === null ? '' : ` (${percent}%)`;
   const rows = [
     row('Subtotal', invoice.subtotal),
-    row(`${taxName} (${rate})`, invoice.tax),
+    row(taxName + rate, invoice.tax),
     row('Total', total, true),
   ];
   if (invoice.kind === 'credit_note' || invoice.status === 'draft') return rows;

@@ -1,5 +1,6 @@
 // Which events are mailed. It runs on the write path, so it looks at nothing but the events of one commit.
 import type { Event, EventType } from '../events/event.rules.js';
+import type { InvoiceView } from '../invoices/invoice.view.js';
 import { chargesSavedCard } from '../payments/payment.rules.js';
 import type { PaymentView } from '../payments/payment.view.js';
 import type { BalanceView } from '../wallet/balance.view.js';
@@ -23,19 +24,38 @@ const COVERS: Partial<Record<EventType, EventType[]>> = {
   ...Object.fromEntries(EFFECTS.map((type, index) => [type, EFFECTS.slice(index + 1)])),
   'payment.requires_action': EFFECTS,
   'payment.failed': EFFECTS,
+  'payment.succeeded': EFFECTS,
+  'invoice.issued': EFFECTS,
   'autoreload.capped': [],
+  'approval.requested': [],
+  'limit.reached': ['limit.warning'],
+  'limit.warning': [],
 };
 
 function isNews({ type, data }: Event): boolean {
   // Whoever pays in a form sees the outcome there.
   if (type === 'payment.failed') return chargesSavedCard(data as PaymentView);
+  if (type === 'payment.succeeded') return (data as PaymentView).mode !== 'test';
+  // One that is paid as it is issued goes out with its receipt.
+  if (type === 'invoice.issued')
+    return (data as InvoiceView).kind === 'credit_note' || (data as InvoiceView).status === 'open';
   // The receipt follows in a moment, or else the mail that says why not.
   if (type === 'credit.low') return (data as BalanceView).autoreload.status !== 'charging';
+  // A decline suspends at once, but its payment fails only when Stripe has canceled it. That mail tells both.
+  if (type === 'wallet.suspended') {
+    const { suspended_reason: reason, collection } = data as BalanceView;
+    return reason !== 'unpaid' || !collection?.payment_id;
+  }
   return type in COVERS;
 }
 
+/** A budget has an id, and the spending limit has none. */
+const limitOf = ({ data }: Event): unknown => (data as { id?: string }).id;
+
 const covers = (event: Event, other: Event): boolean =>
-  event.organizationId === other.organizationId && (COVERS[event.type]?.includes(other.type) ?? false);
+  event.organizationId === other.organizationId &&
+  (COVERS[event.type]?.includes(other.type) ?? false) &&
+  (other.type !== 'limit.warning' || limitOf(event) === limitOf(other));
 
 export function chooseMails(events: Event[]): ChosenMail[] {
   const news = events.filter(isNews);

@@ -1,12 +1,37 @@
+import type { Queryable } from '../../platform/database/database.js';
 import { after, DAY_MS } from '../../platform/time.js';
+import { findProjects } from '../accounts/projects.store.js';
 import type { Billing } from '../billing.js';
+import { getHold } from '../holds/holds.store.js';
+import { findInvoice, findInvoiceOfPayment } from '../invoices/invoices.store.js';
+import type { Scope } from '../limits/limit.rules.js';
+import { findLimits } from '../limits/limits.store.js';
+import { findCustomer } from '../metering/customers.store.js';
 import type { PaymentView } from '../payments/payment.view.js';
 import { getPayment } from '../payments/payments.store.js';
+import { found } from '../refusal.js';
 import type { BalanceView } from '../wallet/balance.view.js';
+import { invoiceLetter, receiptLetter } from './invoice-letters.rules.js';
 import type { Draft, Situation } from './letter.rules.js';
+import { approvalLetter, limitLetter } from './limit-letters.rules.js';
 import { type PendingMail, wasSaidSince } from './mails.store.js';
 import { challengeLetter, failureLetter } from './payment-letters.rules.js';
-import { cappedLetter, exhaustedLetter, lowLetter, pausedLetter } from './wallet-letters.rules.js';
+import {
+  cappedLetter,
+  exhaustedLetter,
+  lowLetter,
+  pausedLetter,
+  suspensionLetter,
+} from './wallet-letters.rules.js';
+
+async function nameOf(db: Queryable, organizationId: string, { scope, scopeId }: Scope): Promise<string> {
+  if (scope === 'wallet') return '';
+  const named =
+    scope === 'project'
+      ? (await findProjects(db, [[organizationId, scopeId]]))[0]
+      : await findCustomer(db, organizationId, scopeId);
+  return named?.name ?? scopeId;
+}
 
 /** Reads what the letter about an event needs, and has it written. */
 export async function draftLetter(billing: Billing, mail: PendingMail): Promise<Draft> {
@@ -38,6 +63,37 @@ export async function draftLetter(billing: Billing, mail: PendingMail): Promise<
     }
     case 'payment.failed':
       return failureLetter(situation, await getPayment(db, subject));
+    case 'payment.succeeded': {
+      const invoice = found(
+        await findInvoiceOfPayment(db, organizationId, subject.id),
+        'invoice of',
+        subject.id,
+      );
+      return receiptLetter(situation, await getPayment(db, subject), invoice);
+    }
+    case 'invoice.issued':
+      return invoiceLetter(
+        situation,
+        found(await findInvoice(db, organizationId, subject.id), 'invoice', subject.id),
+      );
+    case 'wallet.suspended':
+    case 'wallet.resumed':
+      return suspensionLetter(situation, type === 'wallet.suspended');
+    case 'limit.warning':
+    case 'limit.reached': {
+      const { scope, scope_id: scopeId = '' } = data as { scope: Scope['scope']; scope_id?: string };
+      const [limit] = await findLimits(db, [{ organizationId, scope, scopeId }]);
+      const name = await nameOf(db, organizationId, { scope, scopeId });
+      return limitLetter(situation, limit, type === 'limit.reached', name);
+    }
+    case 'approval.requested': {
+      const hold = await getHold(db, organizationId, subject.id);
+      return approvalLetter(
+        situation,
+        hold,
+        await nameOf(db, organizationId, { scope: 'project', scopeId: hold.projectId }),
+      );
+    }
     default:
       return { skip: 'This type of event has no mail.' };
   }

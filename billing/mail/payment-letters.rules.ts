@@ -1,12 +1,13 @@
 import { formatMoney } from '../accounts/currency.rules.js';
 import { viewAutoreload } from '../payments/autoreload.view.js';
+import { viewCollection } from '../payments/collection.view.js';
 import type { Payment, PaymentKind } from '../payments/payment.rules.js';
 import { deadlineOf } from '../payments/steps.rules.js';
 import { cardOf, type Draft, moment, OVERTAKEN, type Situation } from './letter.rules.js';
 import { effectsIn, standingOf } from './wallet-letters.rules.js';
 
 /** Each completes "a payment of €20.00 …". */
-const PURPOSES: Record<PaymentKind, string> = {
+export const PURPOSES: Record<PaymentKind, string> = {
   checkout: 'to add credit',
   topup: 'to add credit',
   reload: 'to add credit',
@@ -33,7 +34,7 @@ export function challengeLetter(
   return {
     subject: `${opening} your payment of ${totalOf(payment)}`,
     paragraphs: [
-      `Your bank asks you to confirm a payment of ${totalOf(payment)} from ${cardOf(payment)} ${PURPOSES[payment.kind]}. Nothing has been charged yet.`,
+      `Your bank asks you to confirm a payment of ${totalOf(payment)} from ${cardOf(payment)} ${PURPOSES[payment.kind]}. ${payment.kind === 'card_check' ? 'The amount is released again at once.' : 'Nothing has been charged yet.'}`,
       ...effectsIn(situation),
       `Unless you confirm it by ${moment(deadline)}, the payment is canceled${consequence}.`,
     ],
@@ -58,19 +59,31 @@ function causeOf({ closingReason, error }: Payment): string {
   return UNSPOKEN_DECLINES.has(error.decline_code ?? '') ? 'Your card was declined.' : error.message;
 }
 
+function nextTryOf({ wallet, now }: Situation, { kind }: Payment): string | null {
+  if (kind !== 'autoreload' && kind !== 'postpaid') return null;
+  const { status, next_attempt_at: nextAt } = (kind === 'postpaid' ? viewCollection : viewAutoreload)(
+    wallet,
+    now,
+  );
+  if (status === 'retrying' && nextAt)
+    return `We will try again on ${moment(nextAt)}, or at once if you choose another default card.`;
+  if (status !== 'paused' || kind !== 'postpaid') return null;
+  return 'We will not try this card again by ourselves. Choose another default card, or retry the payment yourself.';
+}
+
 export function failureLetter(situation: Situation, payment: Payment): Draft {
-  const { wallet, now, covers } = situation;
+  const { wallet, covers } = situation;
   if (payment.status === 'succeeded') return OVERTAKEN;
-  const { status, next_attempt_at: nextAt } = viewAutoreload(wallet, now);
-  const retriesAt = payment.kind === 'autoreload' && status === 'retrying' ? nextAt : null;
-  const pause = covers.includes('autoreload.paused') ? ', and auto-reload is paused' : '';
+  let effect = '';
+  if (covers.includes('autoreload.paused') && wallet.chargePausedReason)
+    effect = ', and auto-reload is paused';
+  if (wallet.enforce && wallet.isSuspended) effect = ', and your usage is suspended';
   return {
-    subject: `Your payment of ${totalOf(payment)} failed${pause}`,
+    subject: `Your payment of ${totalOf(payment)} failed${effect}`,
     paragraphs: [
       `A payment of ${totalOf(payment)} from ${cardOf(payment)} ${PURPOSES[payment.kind]} did not go through. ${causeOf(payment)}`,
-      retriesAt &&
-        `We will try again on ${moment(retriesAt)}, or at once if you choose another default card.`,
       ...effectsIn(situation),
+      nextTryOf(situation, payment),
     ],
     facts: [standingOf(wallet)],
   };

@@ -1,8 +1,9 @@
+import { ONE } from '../../platform/decimal.js';
 import { after, MINUTE_MS } from '../../platform/time.js';
 import { formatMoney } from '../accounts/currency.rules.js';
-import type { EventType } from '../events/event.rules.js';
-import { availableIn, type Wallet } from '../ledger/wallet.rules.js';
+import { availableIn, type PauseReason, type Wallet } from '../ledger/wallet.rules.js';
 import { type AutoreloadView, viewAutoreload } from '../payments/autoreload.view.js';
+import { debtIn } from '../payments/postpaid.rules.js';
 import type { BalanceView } from '../wallet/balance.view.js';
 import { type Draft, moment, money, OVERTAKEN, type Situation } from './letter.rules.js';
 
@@ -11,39 +12,48 @@ const RELOAD_PATIENCE_MS = 5 * MINUTE_MS;
 
 const TO_RESUME_RELOADS =
   'To resume it, choose another default card or save your auto-reload settings again.';
-const TO_LIFT_SUSPENSION = 'It resumes as soon as what you owe is paid.';
+const RESUMED = 'The suspension is lifted, and new usage is accepted again.';
 
-const PAUSE_REASONS: Record<string, string | undefined> = {
+const PAUSE_REASONS: Record<PauseReason, string> = {
   declined: 'your card was declined several times',
   hard_decline: 'your bank declined your card',
   invalid_request: 'your card cannot be charged',
   authentication_expired: 'a payment was not confirmed in time',
-};
-
-const EFFECTS: Partial<Record<EventType, string>> = {
-  'wallet.suspended': `New usage is suspended. ${TO_LIFT_SUSPENSION}`,
-  'wallet.resumed': 'The suspension is lifted, and new usage is accepted again.',
-  'autoreload.paused': `Auto-reload is now paused. ${TO_RESUME_RELOADS}`,
+  dispute: 'one of your payments was disputed',
+  refund: 'it would have charged you again straight after your refund',
 };
 
 const needsCredit = (wallet: Wallet): boolean => wallet.enforce && wallet.billingMode === 'prepaid';
 
-/** What else the happening did, which gets no mail of its own, and whether credit is short. */
+const suspensionOf = (wallet: Wallet): string =>
+  wallet.isDisputed
+    ? 'New usage is suspended, because one of your payments was disputed. It resumes when the dispute is reversed or the amount is paid.'
+    : 'New usage is suspended. It resumes as soon as what you owe is paid.';
+
+/** What else the happening did, which gets no mail of its own, and whatever keeps the wallet from being used. */
 export function effectsIn({ wallet, covers }: Situation): string[] {
-  const effects = [...new Set(covers)].flatMap((type) => EFFECTS[type] ?? []);
-  if (!needsCredit(wallet)) return effects;
-  if (wallet.isExhausted && availableIn(wallet) <= 0n)
-    return [...effects, 'Your credit is used up, so new usage is refused until more is added.'];
-  return wallet.isLow && covers.includes('credit.low')
-    ? [...effects, 'Your credit is now running low.']
-    : effects;
+  const isEmpty = needsCredit(wallet) && wallet.isExhausted && availableIn(wallet) <= 0n;
+  const effects: [boolean, string][] = [
+    [wallet.enforce && wallet.isSuspended, suspensionOf(wallet)],
+    [covers.includes('wallet.resumed') && !wallet.isSuspended, RESUMED],
+    [
+      covers.includes('autoreload.paused') && wallet.chargePausedReason !== null,
+      `Auto-reload is now paused. ${TO_RESUME_RELOADS}`,
+    ],
+    [isEmpty, 'Your credit is used up, so new usage is refused until more is added.'],
+    [
+      covers.includes('credit.low') && needsCredit(wallet) && wallet.isLow && !isEmpty,
+      'Your credit is now running low.',
+    ],
+  ];
+  return effects.filter(([holds]) => holds).map(([, sentence]) => sentence);
 }
 
 /** The one figure that matters in the wallet's billing mode. */
 export function standingOf(wallet: Wallet): [string, string | null] {
   if (wallet.billingMode === 'prepaid')
     return ['Available credit', formatMoney(availableIn(wallet), wallet.currency)];
-  return ['Amount owed', wallet.balance < 0n ? formatMoney(-wallet.balance, wallet.currency) : null];
+  return ['Amount owed', debtIn(wallet) >= ONE ? formatMoney(debtIn(wallet), wallet.currency) : null];
 }
 
 function reloadOutlook({ status, next_attempt_at: nextAt }: AutoreloadView): string {
@@ -64,7 +74,7 @@ function reloadOutlook({ status, next_attempt_at: nextAt }: AutoreloadView): str
   }
 }
 
-const NOT_ENFORCED: Draft = { skip: 'This wallet refuses no usage for lack of credit.' };
+const NOT_ENFORCED: Draft = { skip: 'This wallet refuses no usage for it.' };
 
 export function lowLetter({ wallet, now }: Situation): Draft {
   if (!needsCredit(wallet)) return NOT_ENFORCED;
@@ -119,13 +129,22 @@ export function cappedLetter({ wallet, now }: Situation): Draft {
 export function pausedLetter(situation: Situation): Draft {
   const { wallet } = situation;
   if (!wallet.reloadEnabled || !wallet.chargePausedReason) return OVERTAKEN;
-  const reason = PAUSE_REASONS[wallet.chargePausedReason];
   return {
     subject: 'Auto-reload is paused',
     paragraphs: [
-      `We have paused auto-reload${reason ? `, because ${reason}` : ''}. ${TO_RESUME_RELOADS}`,
+      `We have paused auto-reload, because ${PAUSE_REASONS[wallet.chargePausedReason]}. ${TO_RESUME_RELOADS}`,
       ...effectsIn(situation),
     ],
+    facts: [standingOf(wallet)],
+  };
+}
+
+export function suspensionLetter({ wallet }: Situation, isSuspended: boolean): Draft {
+  if (!wallet.enforce) return NOT_ENFORCED;
+  if (wallet.isSuspended !== isSuspended) return OVERTAKEN;
+  return {
+    subject: isSuspended ? 'Your usage is suspended' : 'Your usage is no longer suspended',
+    paragraphs: [isSuspended ? suspensionOf(wallet) : RESUMED],
     facts: [standingOf(wallet)],
   };
 }

@@ -3,6 +3,7 @@ import { MINUTE_MS } from '../../platform/time.js';
 import { logLines, useStack } from '../support/stack.js';
 import { eventually, times } from '../support/wait.js';
 import { Mailbox, reader } from './mailbox.js';
+import { readPdf } from './read-pdf.js';
 
 const mailbox = new Mailbox();
 const env = { SMTP_URL: '', MAIL_FROM: 'billing@seller.test' };
@@ -122,6 +123,16 @@ describe('reloads', () => {
     expect(mail.text).not.toMatch(/stolen/i);
   });
 
+  test('a capped wallet says when it resumes', async () => {
+    const acme = await customer();
+    await acme.enableAutoreload({ ...RELOAD, daily_cap_cents: 2000 });
+    const [receipt] = await acme.untilMail(expect.stringMatching(/^Your receipt/));
+    await acme.debit(1500);
+
+    const [, mail] = await acme.untilMail(receipt.subject, 'Auto-reload has reached its daily cap');
+    expect(mail.text).toContain(`at ${(await acme.autoreload()).next_attempt_at.slice(11, 16)} UTC`);
+  });
+
   test('a challenge is mailed with a link that opens the payment', async () => {
     const acme = await customer({ balance: 1100, behaves: 'pm_card_authenticationRequired' });
     await acme.enableAutoreload(RELOAD);
@@ -132,6 +143,136 @@ describe('reloads', () => {
     expect(mail.text).toContain(`\n${url}\n`);
     expect(mail.html).toContain(`href="${url}"`);
     expect(await (await fetch(url)).text()).toContain('€20.00');
+  });
+});
+
+describe('receipts', () => {
+  const pdfOf = ({ attachments: [file] }) => {
+    expect(file.contentType).toBe('application/pdf');
+    return readPdf(file.content);
+  };
+
+  test('a reload is one mail with its invoice, also when webhooks repeat, and a refund one with its credit note', async () => {
+    const acme = await customer({ balance: 1100, name: 'Ёлка' });
+    await stack.stripe.webhooks('chaos');
+    await acme.enableAutoreload(RELOAD);
+    await acme.debit(200);
+    const [payment] = await acme.untilPayments('succeeded');
+    await stack.settled();
+
+    const [{ number }] = await acme.all('invoices');
+    const [receipt] = await acme.untilMail(`Your receipt for €20.00 (${number})`);
+    expect(receipt.text).toMatch(/ending in 4242 to reload your credit.*Credit added: €20\.00/s);
+    expect(receipt.attachments[0].filename).toBe(`${number}.pdf`);
+    expect(pdfOf(receipt)).toMatch(new RegExp(`${number}.*Ёлка.*€20\\.00 paid`, 's'));
+
+    await acme.ok('POST', `payments/${payment.id}/refund`, { reason: 'Not needed' });
+    const [, note] = await acme.untilMail(
+      receipt.subject,
+      expect.stringMatching(/^Your refund of €20\.00 \(CN-/),
+    );
+    expect(note.text).toMatch(/Auto-reload is now paused.*running low/s);
+    expect(pdfOf(note)).toContain(`Corrects invoice ${number}`);
+  });
+
+  test('a test-mode payment gets none', async () => {
+    const acme = await customer({ staff: true });
+    const checkout = { amount_cents: 2000, return_url: stack.admin.url, mode: 'test' };
+    const { client_secret } = await acme.ok('POST', 'checkout', checkout);
+    await stack.stripe.control('confirm', { client_secret, payment_method: 'pm_card_visa' });
+    await acme.untilPayments('succeeded');
+    expect(await acme.queue()).toEqual([]);
+  });
+
+  test('a monthly invoice comes with its link and its PDF, and its payment with a receipt', async () => {
+    const acme = await customer({ billing_mode: 'enterprise' });
+    await acme.debit(123_456);
+    await acme.ok('POST', 'invoices');
+    const [mail] = await acme.untilMail(expect.stringMatching(/^Invoice INV-\d+ for €1,234\.56$/));
+    const [invoice] = await acme.all('invoices');
+    expect(mail.text).toContain(invoice.hosted_invoice_url);
+    expect(pdfOf(mail)).toContain('€1,234.56 due on');
+
+    await stack.stripe.control(`invoices/${invoice.stripe_invoice_id}/pay`, {});
+    const [, receipt] = await acme.untilMail(mail.subject, `Your receipt for €1,234.56 (${invoice.number})`);
+    expect(pdfOf(receipt)).toContain('€1,234.56 paid on');
+    expect(receipt.text).not.toMatch(/credit/i);
+  });
+});
+
+describe('paying afterwards', () => {
+  test('a decline that suspends is one mail, as is the payment that lifts it, and neither speaks of credit', async () => {
+    const acme = await customer({ billing_mode: 'postpaid' });
+    await stack.settled();
+    await stack.stripe.makeCard(acme.cardId, 'pm_card_visa_chargeDeclinedInsufficientFunds');
+    await acme.debit(100);
+    const [failure] = await acme.untilMail('Your payment of €1.00 failed, and your usage is suspended');
+    expect(failure.text).toMatch(/for your usage.*We will try again on.*Amount owed: €1\.00/s);
+
+    await stack.stripe.makeCard(acme.cardId, 'pm_card_visa');
+    await acme.ok('POST', 'retry');
+    const mails = await acme.untilMail(failure.subject, expect.stringMatching(/^Your receipt for €1\.00/));
+    expect(mails[1].text).toContain('The suspension is lifted');
+    for (const { text } of mails) expect(text).not.toMatch(/credit|reload/i);
+  });
+
+  test('a challenge that suspends is one mail', async () => {
+    const acme = await customer({ billing_mode: 'postpaid', behaves: 'pm_card_authenticationRequired' });
+    await acme.debit(100);
+    const [mail] = await acme.untilMail('Confirm your payment of €1.00');
+    expect(mail.text).toContain('New usage is suspended');
+  });
+
+  test('a dispute suspends, and its end lifts that, each with a mail of its own', async () => {
+    const acme = await customer({ billing_mode: 'postpaid' });
+    await acme.debit(100);
+    const [receipt] = await acme.untilMail(expect.stringMatching(/^Your receipt/));
+    const payment = (await acme.payments()).find(({ kind }) => kind === 'postpaid');
+
+    const dispute = await stack.stripe.control('disputes', { payment_intent: payment.payment_intent_id });
+    const [, mail] = await acme.untilMail(receipt.subject, 'Your usage is suspended');
+    expect(mail.text).toContain('one of your payments was disputed');
+    await stack.stripe.control(`disputes/${dispute.id}/close`, { status: 'won' });
+    await acme.untilMail(receipt.subject, mail.subject, 'Your usage is no longer suspended');
+  });
+});
+
+describe('limits', () => {
+  test('the spending limit is mailed at 80% and when it is reached', async () => {
+    const acme = await customer({ balance: 50_000 });
+    await acme.ok('PUT', 'spending-limit', { amount_cents: 1000, duration: 'daily', strategy: 'sliding' });
+    await acme.debit(850);
+    const [warning] = await acme.untilMail('You are nearing your daily spending limit');
+    expect(warning.text).toMatch(/is €10\.00, of which €8\.50 is spent.*is refused/s);
+    await acme.debit(150);
+    await acme.untilMail(warning.subject, 'You have reached your daily spending limit');
+  });
+
+  test('a debit across both lines of a budget is one mail, beside the warning of another limit', async () => {
+    const acme = await customer({ balance: 50_000 });
+    await acme.ok('POST', '/v1/projects', { id: 'maps', name: 'Maps\nBcc: x' });
+    await acme.ok('POST', '/v1/budgets', {
+      scope: 'project',
+      scope_id: 'maps',
+      limit_cents: 1000,
+      action: 'warn',
+    });
+    await acme.ok('PUT', 'spending-limit', { amount_cents: 1200, duration: 'daily', strategy: 'sliding' });
+    await acme.debit(1000, { project_id: 'maps' });
+
+    const mails = await acme.untilMail(expect.anything(), expect.anything());
+    const [nearing, reached] = mails.sort((a, b) => a.subject.localeCompare(b.subject));
+    expect(nearing.subject).toBe('You are nearing your daily spending limit');
+    expect(reached.subject).toBe('You have reached your monthly budget for the project Maps Bcc: x');
+    expect(reached.text).toContain('no usage is refused');
+  });
+
+  test('an order that needs approval says what it is', async () => {
+    const acme = await customer({ balance: 50_000 });
+    await acme.ok('PUT', 'approval-policy', { threshold_cents: 10_000 });
+    const hold = await acme.ok('POST', 'holds', { amount_cents: 25_000, description: 'Tasking over Lisbon' });
+    const [mail] = await acme.untilMail('An order of €250.00 needs your approval');
+    expect(mail.text).toContain(`Order: Tasking over Lisbon\nReference: ${hold.id}`);
   });
 });
 

@@ -91,16 +91,16 @@ test('a credit note names the invoice that it corrects', async () => {
     kind: 'credit_note',
     number: 'CN-000007',
     correctsNumber: 'INV-000042',
-    subtotal: fromInteger(-2500),
-    tax: fromInteger(-475),
-    lines: [line('Refund', -2500)],
+    subtotal: fromInteger(-5000),
+    tax: fromInteger(-950),
+    lines: [line('Refund', -5000)],
   });
   expectAll(
     text,
     'Credit note number CN-000007',
     'Corrects invoice INV-000042',
-    'VAT (19%) -€4.75',
-    'Total -€29.75',
+    'VAT (19%) -€9.50',
+    'Total -€59.50',
   );
   expect(text).not.toMatch(/Amount due|PAID/);
 });
@@ -167,6 +167,8 @@ test.each([
   [10_000, 825, 8.25],
   [100_000, 8875, 8.875],
   [1000, 0, 0],
-])('on %i cents, a tax of %i cents is shown as %d%%', (subtotal, tax, percent) => {
+  [-3001, -571, 19],
+  [100, 8, null],
+])('on %i cents, a tax of %i cents gives a rate of %p', (subtotal, tax, percent) => {
   expect(taxPercentOf({ subtotal: fromInteger(subtotal), tax: fromInteger(tax) })).toBe(percent);
 });
