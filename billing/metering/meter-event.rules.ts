@@ -3,7 +3,7 @@ import { type Decimal, fromInteger } from '../../platform/decimal.js';
 import * as field from '../fields.js';
 import type { Answer } from '../idempotency/claim.rules.js';
 import { keyConflict, notFound, type Refusal } from '../refusal.js';
-import type { Smith } from './smith.rules.js';
+import type { Assignment } from './smith.rules.js';
 
 const MAX_QUANTITY = fromInteger(10 ** 15);
 
@@ -48,9 +48,10 @@ export type Recorded = Answer<MeterEvent> | Refusal;
 
 /** An organization's log of events under its lock, with what the readings refer to. */
 export interface OpenLog {
+  organizationId: string;
   sequence: number;
   now: Date;
-  smiths: Map<string, Smith>;
+  smiths: Map<string, Assignment>;
   byKey: Map<string, MeterEvent>;
   added: MeterEvent[];
   newId(sequence: number): string;
@@ -70,7 +71,7 @@ export function appendReading(log: OpenLog, reading: Reading): Recorded {
 
   log.sequence += 1;
   const event: MeterEvent = {
-    organizationId: smith.organizationId,
+    organizationId: log.organizationId,
     sequence: log.sequence,
     id: log.newId(log.sequence),
     projectId: smith.projectId,

@@ -7,9 +7,11 @@ import { newId } from '../../platform/ids.js';
 import { Refusal } from '../refusal.js';
 import { appendReading, type OpenLog, type Reading, type Recorded } from './meter-event.rules.js';
 import { appendEvents, findEventsByKey, lockLog } from './meter-events.store.js';
-import { findSmiths } from './smiths.store.js';
+import { findAssignments } from './smiths.store.js';
 
-const MAX_READINGS_PER_COMMIT = 4000;
+/** While one holds the lock, the other waits for it in PostgreSQL, which is then never idle for our replies. */
+const WRITERS_PER_LOG = 2;
+const READINGS_PER_COMMIT = 1000;
 const MAX_READINGS_WAITING = 50_000;
 
 interface Job {
@@ -21,6 +23,7 @@ interface Job {
 interface Queue {
   jobs: Job[];
   readings: number;
+  writers: number;
 }
 
 const newEventId = (sequence: number): string => newId('mev', 12) + sequence.toString(36);
@@ -28,7 +31,7 @@ const newEventId = (sequence: number): string => newId('mev', 12) + sequence.toS
 function takeJobs(queue: Queue): Job[] {
   let [jobs, readings] = [0, 0];
   for (const job of queue.jobs) {
-    if (readings >= MAX_READINGS_PER_COMMIT) break;
+    if (readings >= READINGS_PER_COMMIT) break;
     jobs += 1;
     readings += job.readings.length;
   }
@@ -48,8 +51,8 @@ export class MeterLogs {
   /** Resolves after the commit, with an outcome for each reading. */
   append(organizationId: string, readings: Reading[]): Promise<Recorded[]> {
     if (readings.length === 0) return Promise.resolve([]);
-    const running = this.queues.get(organizationId);
-    const queue = running ?? { jobs: [], readings: 0 };
+    const queue = this.queues.get(organizationId) ?? { jobs: [], readings: 0, writers: 0 };
+    this.queues.set(organizationId, queue);
     return new Promise((resolve, reject) => {
       if (queue.readings >= MAX_READINGS_WAITING)
         throw new Refusal(
@@ -58,12 +61,12 @@ export class MeterLogs {
         );
       queue.jobs.push({ readings, resolve, reject });
       queue.readings += readings.length;
-      if (!running) void this.drain(organizationId, queue);
+      if (queue.writers < WRITERS_PER_LOG) void this.drain(organizationId, queue);
     });
   }
 
   private async drain(organizationId: string, queue: Queue): Promise<void> {
-    this.queues.set(organizationId, queue);
+    queue.writers += 1;
     while (queue.jobs.length > 0) {
       const jobs = takeJobs(queue);
       try {
@@ -78,7 +81,8 @@ export class MeterLogs {
         for (const job of jobs) job.reject(error);
       }
     }
-    this.queues.delete(organizationId);
+    queue.writers -= 1;
+    if (queue.writers === 0) this.queues.delete(organizationId);
   }
 
   private commit(organizationId: string, readings: Reading[]): Promise<Recorded[]> {
@@ -86,16 +90,17 @@ export class MeterLogs {
     const keys = readings.map((reading) => reading.idempotencyKey).filter((key) => key !== null);
     return this.db.transaction(async (tx) => {
       // Sent in this order, so the keys are looked up after the lock is taken.
-      const [end, smiths, earlier] = await Promise.all([
-        lockLog(tx, organizationId, this.clock.now()),
-        findSmiths(
+      const [smiths, end, earlier] = await Promise.all([
+        findAssignments(
           tx,
           smithIds.map((id) => [organizationId, id]),
         ),
+        lockLog(tx, organizationId, this.clock.now()),
         findEventsByKey(tx, organizationId, keys),
       ]);
       const log: OpenLog = {
         ...end,
+        organizationId,
         smiths: new Map(smiths.map((smith) => [smith.id, smith])),
         byKey: new Map(earlier.map((event) => [event.idempotencyKey ?? '', event])),
         added: [],

@@ -11,6 +11,9 @@ export interface Smith {
   createdAt: Date;
 }
 
+/** What usage is stamped with. */
+export type Assignment = Pick<Smith, 'id' | 'projectId' | 'customerId'>;
+
 /** The smiths of one person. A smith that names none stands for itself. */
 export interface EndUser {
   endUser: string | null;

@@ -12,7 +12,7 @@ import {
 import { found } from '../refusal.js';
 import { andContains } from './filter.store.js';
 import type { Reach } from './reach.rules.js';
-import type { EndUser, Smith } from './smith.rules.js';
+import type { Assignment, EndUser, Smith } from './smith.rules.js';
 
 export interface SmithFilter extends Reach {
   customerId?: string;
@@ -21,11 +21,16 @@ export interface SmithFilter extends Reach {
 }
 
 /** The `limit` keeps this an index lookup for each id, whatever the planner believes of the table. */
+const selectByIds = (columns: Sql, ids: readonly Scoped[]): Sql => sql`
+  select smith.* from ${wanted(ids)}, lateral (
+    select ${columns} from smiths where organization_id = wanted.organization_id and id = wanted.id
+    order by id limit 1) as smith`;
+
 export const findSmiths = (db: Queryable, ids: readonly Scoped[]): Promise<Smith[]> =>
-  db.query(sql`
-    select smith.* from ${wanted(ids)}, lateral (
-      select * from smiths where organization_id = wanted.organization_id and id = wanted.id
-      order by id limit 1) as smith`);
+  db.query(selectByIds(sql`*`, ids));
+
+export const findAssignments = (db: Queryable, ids: readonly Scoped[]): Promise<Assignment[]> =>
+  db.query(selectByIds(sql`id, project_id, customer_id`, ids));
 
 const matching = (filter: SmithFilter): Sql => sql`
   organization_id = ${filter.organizationId} ${andEquals(sql`project_id`, filter.projectId)}
