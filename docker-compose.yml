@@ -32,6 +32,10 @@ x-cistern-server: &cistern-server
     STRIPE_TEST_SECRET_KEY: ${STRIPE_TEST_SECRET_KEY:-}
     STRIPE_TEST_PUBLISHABLE_KEY: ${STRIPE_TEST_PUBLISHABLE_KEY:-}
     STRIPE_TEST_WEBHOOK_SECRET: ${STRIPE_TEST_WEBHOOK_SECRET:-}
+    TEMPO_RPC_URL: ${TEMPO_RPC_URL:-}
+    TEMPO_CHAIN_ID: ${TEMPO_CHAIN_ID:-}
+    TEMPO_TOKEN: ${TEMPO_TOKEN:-}
+    TEMPO_PRIVATE_KEY: ${TEMPO_PRIVATE_KEY:-}
   depends_on:
     migrate: { condition: service_completed_successfully }
     temporal-namespace: { condition: service_completed_successfully }

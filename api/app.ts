@@ -2,6 +2,7 @@ import express, { type ErrorRequestHandler, type Express } from 'express';
 import type { Billing } from '../billing/billing.js';
 import { receiveWebhook } from '../billing/inbox/receive-events.js';
 import { Refusal } from '../billing/refusal.js';
+import type { Gateway } from '../gateway/gateway.js';
 import type { Workflows } from '../workflows/client.js';
 import { Gatekeeper } from './auth.js';
 import { readiness } from './health.js';
@@ -12,6 +13,7 @@ import { sendJson, sendProblem } from './reply.js';
 import type { Route } from './route.js';
 import { approvalRoutes } from './routes/approvals.js';
 import { cardRoutes } from './routes/cards.js';
+import { completionRoutes } from './routes/completions.js';
 import { consoleRoutes } from './routes/console.js';
 import { debitRoutes } from './routes/debits.js';
 import { eventRoutes } from './routes/events.js';
@@ -59,7 +61,12 @@ function answerErrors({ log }: Billing): ErrorRequestHandler {
   };
 }
 
-export function createApp(billing: Billing, workflows: Workflows, adminKey: string): Express {
+export function createApp(
+  billing: Billing,
+  workflows: Workflows,
+  gateway: Gateway,
+  adminKey: string,
+): Express {
   const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing, adminKey) };
   const app = express().disable('x-powered-by').disable('etag');
   for (const route of Object.values(ROUTES).flat()) {
@@ -67,6 +74,7 @@ export function createApp(billing: Billing, workflows: Workflows, adminKey: stri
     app[route.method](path, serveRoute(services, route));
   }
 
+  app.use(completionRoutes(gateway, services.gatekeeper));
   app.post('/v1/stripe/webhook', async (request, response) => {
     await receiveWebhook(billing, await readBody(request, response), request.get('stripe-signature') ?? '');
     sendJson(response, 200, { received: true });

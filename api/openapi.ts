@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { VERSION } from '../platform/version.js';
 import { Problem } from './problems.js';
 import { actsForOrganization, type Route } from './route.js';
+import { documentCompletions } from './routes/completions.js';
 
 const jsonOf = (schema: z.ZodType): { 'application/json': { schema: z.ZodType } } => ({
   'application/json': { schema },
@@ -73,6 +74,7 @@ export function openApiDocument(routesByTag: Record<string, Route[]>): object {
   registry.registerComponent('securitySchemes', 'key', { type: 'http', scheme: 'bearer' });
   for (const [tag, routes] of Object.entries(routesByTag))
     for (const route of routes) registry.registerPath(describe(tag, route));
+  documentCompletions(registry);
   return new OpenApiGeneratorV31(registry.definitions).generateDocument({
     openapi: '3.1.0',
     info: {

@@ -40,11 +40,15 @@ export function sendJson(
   response.end(text);
 }
 
-export function sendProblem(response: ServerResponse, problem: Problem): void {
+export function setProblemHeaders(response: ServerResponse, problem: Problem): void {
   if (problem.status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
   if (problem.code === 'rate_limited' || problem.code === 'unavailable') {
     response.setHeader('Retry-After', typeof problem.retry_after === 'number' ? problem.retry_after : 1);
   }
+}
+
+export function sendProblem(response: ServerResponse, problem: Problem): void {
+  setProblemHeaders(response, problem);
   sendJson(response, problem.status, problem, 'application/problem+json');
 }
 

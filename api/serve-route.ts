@@ -31,7 +31,7 @@ export const readBody = (request: Request, response: Response): Promise<Buffer> 
     );
   });
 
-function parseJson(bytes: Buffer): unknown {
+export function parseJson(bytes: Buffer): unknown {
   if (bytes.length === 0) return {};
   if (!isUtf8(bytes)) throw invalid('body', 'is not UTF-8');
   try {
@@ -41,7 +41,10 @@ function parseJson(bytes: Buffer): unknown {
   }
 }
 
-function idempotencyKeyOf(route: Route, request: Request): string | undefined {
+export function idempotencyKeyOf(
+  route: Pick<Route, 'method' | 'requiresIdempotencyKey'>,
+  request: Request,
+): string | undefined {
   const header = route.method === 'post' ? request.headers['idempotency-key'] : undefined;
   if (typeof header !== 'string') {
     if (route.requiresIdempotencyKey) throw invalid('Idempotency-Key', 'is a required header here');

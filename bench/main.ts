@@ -3,12 +3,14 @@ import { Command, Option } from 'commander';
 import { withLifetime } from '../cli/lifetime.js';
 import { debits } from './debits.js';
 import { meterEvents, meterRollups } from './metering.js';
+import { gateway } from './gateway.js';
 import { type Rig, startRig } from './rig.js';
 
 const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = {
   debits,
   events: meterEvents,
   rollups: meterRollups,
+  gateway,
 };
 
 const { only, rounds, seconds } = new Command('npm run bench --')

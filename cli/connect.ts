@@ -1,4 +1,5 @@
 import { type Billing, openBilling } from '../billing/billing.js';
+import { type Gateway, openGateway } from '../gateway/gateway.js';
 import { systemClock } from '../platform/clock.js';
 import { type Config, type Environment, readConfig } from '../platform/config.js';
 import { createLogger } from '../platform/log.js';
@@ -8,6 +9,7 @@ import type { Lifetime } from './lifetime.js';
 export interface Connected {
   config: Config;
   billing: Billing;
+  gateway: Gateway;
   workflows: Workflows;
 }
 
@@ -18,5 +20,7 @@ export async function connect(lifetime: Lifetime, env: Environment, clock = syst
   lifetime.atEnd(() => billing.close());
   const workflows = new Workflows(config.temporal);
   lifetime.atEnd(() => workflows.close());
-  return { config, billing, workflows };
+  const gateway = openGateway(billing, config);
+  lifetime.atEnd(() => gateway.close());
+  return { config, billing, gateway, workflows };
 }

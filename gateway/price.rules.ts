@@ -38,3 +38,13 @@ export const UNIT: Usd = ONE / MILLION;
 export const toUsd = (units: Units): Usd => units * UNIT;
 export const unitsCovering = (amount: Usd): Units => (amount + UNIT - 1n) / UNIT;
 export const unitsWithin = (amount: Usd): Units => amount / UNIT;
+
+/** The bill, with as many tokens struck off as it takes for `paid` to cover it. */
+export function billWithin(bill: Bill, paid: Usd): Bill {
+  if (totalOf(bill) <= paid) return bill;
+  const tokensFor = (amount: Usd, rate: Usd, most: number): number =>
+    rate === 0n ? most : Math.min(most, Number((amount * MILLION) / rate));
+  const inputTokens = tokensFor(paid, bill.input, bill.inputTokens);
+  const left = paid - priceOf(bill, { inputTokens, outputTokens: 0 });
+  return { ...bill, inputTokens, outputTokens: tokensFor(left, bill.output, bill.outputTokens) };
+}

@@ -29,6 +29,14 @@ export interface MailConfig {
   from?: string;
 }
 
+export interface TempoConfig {
+  rpcUrl: string;
+  chainId: number;
+  /** A dollar token with six decimal places. */
+  token: `0x${string}`;
+  privateKey: `0x${string}`;
+}
+
 export interface Config {
   host: string;
   port: number;
@@ -42,6 +50,7 @@ export interface Config {
   databaseUrl: string;
   logLevel: string;
   temporal: TemporalConfig;
+  tempo?: TempoConfig;
   stripe: { live?: StripeKeys; test?: StripeKeys; apiBase?: string };
 }
 
@@ -64,6 +73,13 @@ const startingWith = (...prefixes: string[]): z.ZodOptional<z.ZodString> =>
   z
     .string()
     .refine((key) => prefixes.some((p) => key.startsWith(p)), `must start with ${prefixes.join(' or ')}`)
+    .optional();
+const hexOf = (digits: number): z.ZodOptional<z.ZodType<`0x${string}`>> =>
+  z
+    .custom<`0x${string}`>(
+      (value) => new RegExp(`^0x(?!0+$)[0-9a-fA-F]{${digits}}$`).test(String(value)),
+      `must be 0x and ${digits} hexadecimal digits`,
+    )
     .optional();
 const file = z
   .string()
@@ -117,6 +133,14 @@ const Variables = DatabaseVariables.extend({
   STRIPE_TEST_PUBLISHABLE_KEY: startingWith('pk_test_'),
   STRIPE_TEST_WEBHOOK_SECRET: startingWith('whsec_'),
   STRIPE_API_BASE: httpUrl.optional(),
+  TEMPO_RPC_URL: urlOf(/^https?$/, 'https://node.example.com').optional(),
+  TEMPO_CHAIN_ID: z
+    .string()
+    .regex(/^[1-9]\d{0,14}$/, 'must be a whole number')
+    .transform(Number)
+    .optional(),
+  TEMPO_TOKEN: hexOf(40),
+  TEMPO_PRIVATE_KEY: hexOf(64),
 });
 type Variables = z.infer<typeof Variables>;
 
@@ -124,6 +148,7 @@ type Variables = z.infer<typeof Variables>;
 export const VARIABLE_NAMES: readonly string[] = Object.keys(Variables.shape);
 
 const ALL_OR_NONE = [
+  ['TEMPO_RPC_URL', 'TEMPO_CHAIN_ID', 'TEMPO_TOKEN', 'TEMPO_PRIVATE_KEY'],
   ['STRIPE_SECRET_KEY', 'STRIPE_PUBLISHABLE_KEY', 'STRIPE_WEBHOOK_SECRET'],
   ['STRIPE_TEST_SECRET_KEY', 'STRIPE_TEST_PUBLISHABLE_KEY', 'STRIPE_TEST_WEBHOOK_SECRET'],
   ['TEMPORAL_TLS_CLIENT_CERT_PATH', 'TEMPORAL_TLS_CLIENT_KEY_PATH'],
@@ -166,6 +191,16 @@ function temporalConfig(v: Variables): TemporalConfig {
   };
 }
 
+function tempoConfig(v: Variables): TempoConfig | undefined {
+  const {
+    TEMPO_RPC_URL: rpcUrl,
+    TEMPO_CHAIN_ID: chainId,
+    TEMPO_TOKEN: token,
+    TEMPO_PRIVATE_KEY: privateKey,
+  } = v;
+  return rpcUrl && chainId && token && privateKey ? { rpcUrl, chainId, token, privateKey } : undefined;
+}
+
 const stripeKeys = (
   secretKey?: string,
   publishableKey?: string,
@@ -188,6 +223,7 @@ export function readConfig(env: Environment): Config {
     databaseUrl: v.DATABASE_URL,
     logLevel: v.LOG_LEVEL,
     temporal: temporalConfig(v),
+    tempo: tempoConfig(v),
     stripe: {
       live: stripeKeys(v.STRIPE_SECRET_KEY, v.STRIPE_PUBLISHABLE_KEY, v.STRIPE_WEBHOOK_SECRET),
       test: stripeKeys(v.STRIPE_TEST_SECRET_KEY, v.STRIPE_TEST_PUBLISHABLE_KEY, v.STRIPE_TEST_WEBHOOK_SECRET),

@@ -7,6 +7,7 @@ import { duePayments } from '../billing/payments/payments.store.js';
 import { dueWallets, findWalletsWithExpiries } from '../billing/wallet/wallets.store.js';
 import { dueEndpoints } from '../billing/webhooks/deliveries.store.js';
 import { forgetOldDeliveries } from '../billing/webhooks/send-webhooks.js';
+import { sweepCompletions } from '../gateway/completions/charge-completion.js';
 import { reseal } from '../platform/database/reseal.js';
 import { sql } from '../platform/database/sql.js';
 import { after, MINUTE_MS, SECOND_MS } from '../platform/time.js';
@@ -31,6 +32,8 @@ export async function sweep(billing: Billing): Promise<void> {
   for (const organizationId of await findWalletsWithExpiries(db, clock.now(), MAX_EXPIRING_WALLETS)) {
     await wallets.submit({ organizationId, needs: {}, decide: () => undefined });
   }
+  await sweepCompletions(billing);
+  await reseal(billing, sql`providers`, sql`sealed_api_key`);
   await reseal(billing, sql`webhook_endpoints`, sql`sealed_secret`);
   await forgetOldDeliveries(billing);
   await readMissedEvents(billing);

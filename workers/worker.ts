@@ -130,6 +130,9 @@ export async function startWorker({
     repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing)),
     // An emptied Temporal has lost them.
     repeat('Registering search attributes', SWEEP_GAP_MS, log, () => workflows.ensureSearchAttributes()),
+    ...(config.tempo
+      ? [repeat('Starting the Tempo workflows', SWEEP_GAP_MS, log, () => workflows.ensureTempoWorkflows())]
+      : []),
     repeat("The worker's heartbeat", SECOND_MS, log, () => workflows.ping().then(() => recordHeartbeat(db))),
   ];
   return {

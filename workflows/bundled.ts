@@ -4,4 +4,5 @@ export { debitBatch } from './debit-buffer.js';
 export { mail, webhooks } from './notices.js';
 export { payment } from './payment.js';
 export { stripeEvent } from './stripe-event.js';
+export { tempoChannels, tempoPayouts } from './tempo.js';
 export { wallet } from './wallet.js';

@@ -1,6 +1,12 @@
 // Every start, signal and query. The one file in this folder that runs outside a workflow.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, Connection, isGrpcServiceError, WorkflowNotFoundError } from '@temporalio/client';
+import {
+  Client,
+  Connection,
+  isGrpcServiceError,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
 import proto from '@temporalio/proto';
 import type { Hint } from '../billing/outbox/hint.rules.js';
 import { Refusal } from '../billing/refusal.js';
@@ -13,6 +19,7 @@ import {
   STATE_ATTRIBUTE,
   statusQuery,
   TASK_QUEUE,
+  TEMPO_WORKFLOWS,
   type WalletStatus,
   workflowIdOf,
 } from './contract.js';
@@ -84,6 +91,17 @@ export class Workflows {
         await sleep(50);
       }
     });
+  }
+
+  /** Starts those that are not running. */
+  async ensureTempoWorkflows(): Promise<void> {
+    for (const [type, workflowId] of Object.entries(TEMPO_WORKFLOWS)) {
+      await this.within(DEADLINE_MS, () =>
+        this.client.workflow.start(type, { workflowId, taskQueue: TASK_QUEUE }).catch((error: unknown) => {
+          if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;
+        }),
+      );
+    }
   }
 
   async ping(): Promise<void> {

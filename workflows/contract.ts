@@ -17,6 +17,9 @@ export const NOTICE_QUEUES = {
 export const workflowIdOf = (workflow: HintedWorkflow, subjectId: string): string =>
   `${workflow}/${subjectId}`;
 
+/** The ids of the Tempo rail's workflows by their type. There is one of each. */
+export const TEMPO_WORKFLOWS = { tempoChannels: 'tempo/channels', tempoPayouts: 'tempo/payouts' };
+
 export const ORGANIZATION_ATTRIBUTE = defineSearchAttributeKey('CisternOrganization', 'KEYWORD');
 export const STATE_ATTRIBUTE = defineSearchAttributeKey('CisternState', 'KEYWORD');
 

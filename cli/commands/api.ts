@@ -5,9 +5,13 @@ import { type Lifetime, withLifetime } from '../lifetime.js';
 
 export async function serveApi(
   lifetime: Lifetime,
-  { config, billing, workflows }: Connected,
+  { config, billing, gateway, workflows }: Connected,
 ): Promise<number> {
-  const server = await listen(createApp(billing, workflows, config.adminKey), config.host, config.port);
+  const server = await listen(
+    createApp(billing, workflows, gateway, config.adminKey),
+    config.host,
+    config.port,
+  );
   lifetime.atEnd(() => server.stop());
   return server.port;
 }

@@ -1,4 +1,5 @@
 import { countAudited, findDifferences } from '../../billing/ledger/audit.store.js';
+import { findGatewayDifferences } from '../../gateway/audit.store.js';
 import { readDatabaseUrl } from '../../platform/config.js';
 import { openDatabase } from '../../platform/database/database.js';
 import { assertMigrated } from '../../platform/database/migrate.js';
@@ -11,7 +12,7 @@ export const audit = (): Promise<void> =>
     lifetime.atEnd(() => db.close());
     await assertMigrated(db);
     const { wallets, entries, lots } = await countAudited(db);
-    const differences = await findDifferences(db);
+    const differences = [...(await findDifferences(db)), ...(await findGatewayDifferences(db))];
     for (const { organizationId, what, stored, recomputed } of differences) {
       console.log(`${organizationId}: the ${what} is ${stored}, but the entries give ${recomputed}`);
     }

@@ -8,7 +8,7 @@ export async function runWorker(lifetime: Lifetime, connected: Connected): Promi
   installTemporalRuntime(connected.billing.log);
   const running = await startWorker({
     ...connected,
-    activities: createActivities(connected.billing),
+    activities: createActivities(connected.billing, connected.gateway),
     bundlePath: WORKFLOW_BUNDLE_PATH,
   });
   lifetime.atEnd(() => running.stop());

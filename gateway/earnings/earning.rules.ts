@@ -1,4 +1,4 @@
-import type { Usd } from '../price.rules.js';
+import { MILL, type Usd } from '../price.rules.js';
 
 export const RAILS = ['wallet', 'tempo'] as const;
 export type Rail = (typeof RAILS)[number];
@@ -16,6 +16,8 @@ export interface Standing {
 
 export const owedIn = ({ earned, fee, paidOut }: Standing): Usd => earned - fee - paidOut;
 export const payableIn = (standing: Standing): Usd => owedIn(standing) - standing.pending;
+
+export const LEAST_CHAIN_PAYOUT: Usd = 100n * MILL;
 
 export const PAYOUT_STATUSES = ['pending', 'paid', 'reverted', 'expired'] as const;
 export type PayoutStatus = (typeof PAYOUT_STATUSES)[number];

@@ -3,7 +3,6 @@ import { insertInto, type Sql, sql } from '../../platform/database/sql.js';
 import { type Bill, feeOf, totalOf } from '../price.rules.js';
 import type { Rail, Standing } from './earning.rules.js';
 
-/** It must commit with the charge, and under the payer's lock. */
 export const insertEarning = (id: string, rail: Rail, payerId: string, bill: Bill, at: Date): Sql =>
   insertInto(sql`earnings`, [
     {

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
-import { andEquals, json, NOTHING, type Sql, sql, update } from '../../platform/database/sql.js';
+import { andEquals, json, NOTHING, type Sql, sql } from '../../platform/database/sql.js';
 import { parseDecimal } from '../../platform/decimal.js';
 import type { Model, Offer, Provider } from './provider.rules.js';
 
@@ -57,12 +57,3 @@ export const findOffers = (db: Queryable, model?: string): Promise<Offer[]> =>
     from providers, jsonb_to_recordset(models) as model (id text, input numeric, output numeric, "maxOutputTokens" integer)
     where deleted_at is null ${andEquals(sql`model.id`, model)}
     order by position`);
-
-export const findKeysSealedOtherwise = (
-  db: Queryable,
-  prefix: string,
-): Promise<{ id: string; sealedApiKey: string }[]> =>
-  db.query(sql`select id, sealed_api_key from providers where not starts_with(sealed_api_key, ${prefix})`);
-
-export const replaceSealedKey = (id: string, before: string, sealedApiKey: string): Sql =>
-  sql`${update(sql`providers`, { sealedApiKey })} where id = ${id} and sealed_api_key = ${before}`;

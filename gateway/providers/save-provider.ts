@@ -14,7 +14,7 @@ import { newId } from '../../platform/ids.js';
 import { UNIT } from '../price.rules.js';
 import type { Model, Provider } from './provider.rules.js';
 import { type ProviderView, viewProvider } from './provider.view.js';
-import { findKeysSealedOtherwise, lockProvider, replaceSealedKey, saveProvider } from './providers.store.js';
+import { lockProvider, saveProvider } from './providers.store.js';
 
 const rate = field
   .decimal(fromInteger(10_000))
@@ -156,13 +156,4 @@ export function deleteProvider({ db, clock }: Billing, caller: Caller, id: strin
     recordAudit(tx, caller, deleted.deletedAt, 'provider.deleted', id, {});
     return viewProvider(deleted);
   });
-}
-
-/** Moves providers' keys to the current CISTERN_SECRET, so that the previous one can be dropped. */
-export async function resealProviderKeys({ db, encryption }: Billing): Promise<void> {
-  for (const { id, sealedApiKey } of await findKeysSealedOtherwise(db, encryption.currentPrefix)) {
-    await db.query(
-      replaceSealedKey(id, sealedApiKey, encryption.seal(id, encryption.open(id, sealedApiKey))),
-    );
-  }
 }

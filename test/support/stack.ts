@@ -8,6 +8,8 @@ import { findDifferences } from '../../billing/ledger/audit.store.js';
 import { type NodeProcess, spawnCistern } from '../../cli/local/spawn-cistern.js';
 import { sandboxVariables } from '../../cli/local/stack.js';
 import { ShiftedClock } from '../../cli/seed/clock.js';
+import { findGatewayDifferences } from '../../gateway/audit.store.js';
+import { type Gateway, openGateway } from '../../gateway/gateway.js';
 import { type Config, type Environment, readConfig } from '../../platform/config.js';
 import { sql } from '../../platform/database/sql.js';
 import { newId } from '../../platform/ids.js';
@@ -41,6 +43,7 @@ export class Stack {
   env: Environment = {};
   config!: Config;
   billing!: Billing;
+  gateway!: Gateway;
   workflows!: Workflows;
   temporal!: Client;
   stripe!: StripeSide;
@@ -76,10 +79,12 @@ export class Stack {
     const connection = Connection.lazy({ address: this.config.temporal.address });
     this.temporal = new Client({ connection, namespace: this.config.temporal.namespace });
     this.atEnd(() => Promise.all([this.billing.close(), this.workflows.close(), connection.close()]));
+    this.gateway = openGateway(this.billing, this.config);
+    this.atEnd(() => this.gateway.close());
     this.atEnd(() => server.stop());
     this.atEnd(() => this.stopWorker());
 
-    app = createApp(this.billing, this.workflows, this.config.adminKey);
+    app = createApp(this.billing, this.workflows, this.gateway, this.config.adminKey);
     sandbox.setWebhookUrl(`${url}/v1/stripe/webhook`);
     this.admin = new Http(url, this.config.adminKey);
     await this.admin.ok('PATCH', '/v1/currencies/eur', { welcome_credit_cents: 0 });
@@ -94,6 +99,7 @@ export class Stack {
   async stop() {
     try {
       expect(await findDifferences(this.billing.db)).toEqual([]);
+      expect(await findGatewayDifferences(this.billing.db)).toEqual([]);
       expect(logLines.filter((line) => line.includes('A request failed'))).toEqual([]);
       expect(
         logLines.filter(
@@ -106,7 +112,7 @@ export class Stack {
   }
 
   protected activities(): Activities {
-    return createActivities(this.billing);
+    return createActivities(this.billing, this.gateway);
   }
 
   async startWorker() {

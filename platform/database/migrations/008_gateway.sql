@@ -18,9 +18,9 @@ create table providers (
 -- Tempo payment channels. Spending and closing take turns on the row's lock.
 create table channels (
   id text primary key,
-  -- The mppx library's record: the descriptor, the vouchers, and what is spent and settled.
+  -- The mppx library's record: the descriptor, the vouchers, and what is spent and settled, in the token's units.
   state jsonb not null,
-  -- The exact price of the finished completions. The chain is paid this, rounded up to its unit.
+  -- The exact price of the finished completions. What is spent is this, rounded up to a unit.
   earned numeric not null default 0,
   -- The highest voucher that any request has carried. A completion needs a higher one.
   presented numeric not null default 0,
@@ -29,16 +29,18 @@ create table channels (
 );
 create index on channels (id) where not closed;
 
--- Completions under way. The row is deleted with the commit that charges for it.
+-- Completions under way. A row is deleted with the commit that records its earning.
 create table open_completions (
   id text primary key,
   -- On the wallet rail, where `id` is also the run's.
   organization_id text,
   -- On the Tempo rail, with what the channel has set aside for this completion.
   channel_id text references channels,
-  prepaid numeric not null check (prepaid >= 0),
+  prepaid numeric not null default 0 check (prepaid >= 0),
   -- What had been delivered at `seen_at`, with its price.
   bill jsonb,
+  -- The bill is what the run is debited, and no longer changes.
+  final boolean not null default false,
   seen_at timestamptz not null,
   doubted_at timestamptz,
   check ((organization_id is null) <> (channel_id is null))
@@ -76,7 +78,7 @@ create table earnings (
 );
 create trigger append_only before update or delete or truncate on earnings execute function refuse_change();
 
--- Kept per payer, whose wallet or channel is locked anyway, so that no completion waits for another's provider.
+-- Kept per payer, so that a busy provider is not one row that every completion waits for.
 create table earning_totals (
   provider_id text not null,
   rail text not null,

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import * as field from '../../billing/fields.js';
+import { modelName } from '../../billing/prices/call.rules.js';
+import { invalid, orThrow } from '../../billing/refusal.js';
+
+const tokenLimit = field.integer(1, 1_000_000).nullish();
+
+/** The fields that bear on the price. The provider judges the rest. */
+export const ChatBody = z
+  .looseObject({
+    model: modelName,
+    messages: z.array(z.looseObject({ content: z.unknown().optional() })).min(1, 'must not be empty'),
+    max_tokens: tokenLimit.describe("Default: the provider's limit, or as much of it as the wallet affords."),
+    max_completion_tokens: tokenLimit,
+    n: field.integer(1, 128).nullish(),
+    stream: field.flag.nullish(),
+    stream_options: z.looseObject({ include_usage: field.flag.nullish() }).nullish(),
+  })
+  .meta({ id: 'ChatCompletionRequest' });
+type ChatBody = z.infer<typeof ChatBody>;
+
+export interface ChatRequest {
+  body: ChatBody;
+  model: string;
+  stream: boolean;
+  choices: number;
+  /** For each choice, if the caller set it. */
+  maxTokens: number | undefined;
+  /** The most that the prompt can be charged as. */
+  maxInputTokens: number;
+}
+
+/** For what a model's chat template wraps around the messages. */
+const TEMPLATE_TOKENS = 128;
+/** An image's size in bytes says nothing about its tokens. */
+const IMAGE_TOKENS = 8192;
+const MAX_DEPTH = 100;
+
+const isNested = (value: unknown, levels: number): boolean =>
+  typeof value === 'object' &&
+  value !== null &&
+  (levels === 0 || Object.values(value).some((item) => isNested(item, levels - 1)));
+
+/** No token is shorter than a byte, so this holds for every tokenizer, and needs none. */
+function boundPrompt({ messages, tools, functions, response_format }: ChatBody): number {
+  let images = 0;
+  const text = JSON.stringify([messages, tools, functions, response_format], (key, value: unknown) => {
+    if (key !== 'image_url') return value;
+    images += 1;
+    return undefined;
+  });
+  return Buffer.byteLength(text) + images * IMAGE_TOKENS + TEMPLATE_TOKENS;
+}
+
+export function readChatRequest(input: unknown): ChatRequest {
+  if (isNested(input, MAX_DEPTH)) throw invalid('body', `must not be nested more than ${MAX_DEPTH} deep`);
+  const body = orThrow(field.check(ChatBody, input, 'body'));
+  const limits = [body.max_tokens, body.max_completion_tokens].filter((limit) => typeof limit === 'number');
+  return {
+    body,
+    model: body.model,
+    stream: body.stream ?? false,
+    choices: body.n ?? 1,
+    maxTokens: limits.length > 0 ? Math.min(...limits) : undefined,
+    maxInputTokens: boundPrompt(body),
+  };
+}
+
+/** The caller's request, held to `maxTokens`. A stream is always asked for its usage. */
+export function providerBody({ body, stream }: ChatRequest, maxTokens: number): string {
+  return JSON.stringify({
+    ...body,
+    ...(body.max_completion_tokens && { max_completion_tokens: maxTokens }),
+    ...((body.max_tokens ?? !body.max_completion_tokens) && { max_tokens: maxTokens }),
+    ...(stream && { stream_options: { ...body.stream_options, include_usage: true } }),
+  });
+}
