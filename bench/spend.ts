@@ -1,0 +1,60 @@
+import pLimit from 'p-limit';
+import { BILLING } from '../api/route.js';
+import { emptyRoute, interleave, type Load, type Post, printRates } from './load.js';
+import { richOrganization, type Rig } from './rig.js';
+
+const OPEN_HOLDS = 10_000;
+const CALL = { model: 'gpt-4o-mini', input_tokens: 1200, output_tokens: 300 };
+
+const idIn = (answer: string): string => (JSON.parse(answer) as { id: string }).id;
+
+export async function pairs(rig: Rig): Promise<void> {
+  const organizationId = await richOrganization(rig, 'pairs');
+  const pair = (name: string, path: string, opening: object, verb: string, closing: object): Load => ({
+    name,
+    url: rig.apiUrl,
+    posts: [
+      () => ({ path: `${BILLING}/${path}`, organizationId, body: opening }),
+      (opened) => ({ path: `${BILLING}/${path}/${idIn(opened)}/${verb}`, organizationId, body: closing }),
+    ],
+  });
+  const figures = await interleave(rig, [
+    emptyRoute(rig),
+    pair('Hold, then capture less', 'holds', { amount_cents: 5 }, 'capture', { amount_cents: 3 }),
+    pair('Start a run with an estimate, then finish it', 'runs', { estimate_cents: 5 }, 'finish', {
+      calls: [CALL],
+    }),
+  ]);
+  printRates('Pairs of requests on one wallet, 64 connections', figures);
+}
+
+async function guardedOrganization(rig: Rig): Promise<string> {
+  const id = await richOrganization(rig, 'guarded');
+  const most = 10 ** 11;
+  await rig.call('PUT', `${BILLING}/spending-limit`, id, {
+    amount_cents: most,
+    duration: 'monthly',
+    strategy: 'sliding',
+  });
+  await rig.call('POST', '/v1/budgets', id, { scope: 'project', scope_id: 'default', limit_cents: most });
+  const limit = pLimit(64);
+  const hold = (): Promise<unknown> =>
+    rig.call('POST', `${BILLING}/holds`, id, { amount_cents: 1, expires_in_seconds: 86_400 });
+  await Promise.all(Array.from({ length: OPEN_HOLDS }, () => limit(hold)));
+  return id;
+}
+
+export async function limits(rig: Rig): Promise<void> {
+  const debit = (organizationId: string): Post[] => [
+    () => ({ path: `${BILLING}/debits`, organizationId, body: { amount_cents: '0.003' } }),
+  ];
+  const figures = await interleave(rig, [
+    { name: 'A plain wallet', url: rig.apiUrl, posts: debit(await richOrganization(rig, 'plain')) },
+    {
+      name: 'A 30-day sliding limit, a budget and 10,000 open holds',
+      url: rig.apiUrl,
+      posts: debit(await guardedOrganization(rig)),
+    },
+  ]);
+  printRates('Debits on one wallet, 64 connections', figures);
+}
