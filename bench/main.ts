@@ -5,9 +5,12 @@ import { debits } from './debits.js';
 import { meterEvents, meterRollups } from './metering.js';
 import { gateway } from './gateway.js';
 import { type Rig, startRig } from './rig.js';
+import { limits, pairs } from './spend.js';
 
 const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = {
   debits,
+  pairs,
+  limits,
   events: meterEvents,
   rollups: meterRollups,
   gateway,

@@ -2,6 +2,7 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Sql, sql } from '../../platform/database/sql.js';
 import { SPEND_COMPARISONS } from '../limits/audit.store.js';
+import { METERING_COMPARISONS } from '../metering/audit.store.js';
 
 export interface Difference {
   organizationId: string;
@@ -40,6 +41,7 @@ const COMPARISONS: Sql[] = [
       select organization_id, payment_id, payment_id as id, sum(amount) as credited from entries
       where kind in ('topup', 'bonus', 'settlement') group by 1, 2) as credits using (organization_id, id)`,
   ...SPEND_COMPARISONS,
+  ...METERING_COMPARISONS,
 ];
 
 const MAX_DIFFERENCES_EACH = 1000;
