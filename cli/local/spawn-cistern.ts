@@ -13,7 +13,7 @@ export interface NodeProcess {
   end(signal?: 'SIGTERM' | 'SIGKILL'): Promise<number | null>;
 }
 
-const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('cistern/package.json'));
+export const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('cistern/package.json'));
 const LINES_KEPT = 1000;
 
 /** Runs a built script with `env` and nothing else, and resolves when it logs that it "is ready". */
@@ -21,8 +21,9 @@ export async function spawnUntilReady(
   script: string,
   args: string[],
   env: Environment,
+  root = PACKAGE_ROOT,
 ): Promise<NodeProcess> {
-  const child = spawn(process.execPath, [join(PACKAGE_ROOT, 'dist', script), ...args], {
+  const child = spawn(process.execPath, [join(root, 'dist', script), ...args], {
     env: { PATH: process.env.PATH, ...env, LOG_LEVEL: 'info' },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
@@ -51,5 +52,8 @@ export async function spawnUntilReady(
 }
 
 /** `cistern api` or `cistern worker` as a process of its own, which can be killed as in a crash. */
-export const spawnCistern = (command: 'api' | 'worker', env: Environment): Promise<NodeProcess> =>
-  spawnUntilReady('cli/main.js', [command], env);
+export const spawnCistern = (
+  command: 'api' | 'worker',
+  env: Environment,
+  root?: string,
+): Promise<NodeProcess> => spawnUntilReady('cli/main.js', [command], env, root);

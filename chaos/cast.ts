@@ -1,0 +1,97 @@
+// The wallets of a run, each made to meet a different gate or way of paying.
+import type { Callers, Request } from './callers.js';
+import { type Balance, BUDGETED_PROJECT, POSTPAID, PRICING, type Terms } from './evidence.js';
+import { mapFew } from './flow.js';
+
+const OPERATIONS_PER_CAST = 10_000;
+/** About what an operation spends, in cents. */
+const TYPICAL_SPEND = 20;
+const RELOAD = { threshold_cents: 1000, amount_cents: 1500, daily_cap_cents: 1_000_000 };
+
+/** Limits and caps are set so that a wallet meets them about halfway through its `spend`. */
+const rolesFor = (spend: number) =>
+  ({
+    /** Lives on grants, and is mostly empty. */
+    poor: { mode: 'prepaid' },
+    buyer: { mode: 'prepaid', approvalThreshold: 2500 },
+    reloading: { mode: 'prepaid', reload: RELOAD },
+    capped: {
+      mode: 'prepaid',
+      reload: { ...RELOAD, daily_cap_cents: Math.max(2000, Math.round(spend / 3)) },
+    },
+    /** Its card is declined or challenged now and then. */
+    troubled: { mode: 'prepaid', reload: RELOAD },
+    frozen: { mode: 'prepaid', isFrozen: true },
+    postpaid: { mode: 'postpaid' },
+    troubledPostpaid: { mode: 'postpaid' },
+    enterprise: { mode: 'enterprise', approvalThreshold: 55 },
+    limited: {
+      mode: 'enterprise',
+      monthlyLimit: Math.max(100, Math.round(spend / 2)),
+      monthlyBudget: Math.round(spend / 15),
+    },
+  }) satisfies Record<string, Omit<Terms, 'id'>>;
+
+export type Role = keyof ReturnType<typeof rolesFor>;
+
+export interface Wallet {
+  role: Role;
+  terms: Terms;
+  cardId: string;
+  customerId: string;
+}
+
+/** Saving the settings again is also how a paused auto-reload resumes. */
+export async function saveAutoreload(callers: Callers, { id, reload }: Terms): Promise<void> {
+  if (reload)
+    await callers.ask({ method: 'PUT', path: 'autoreload', wallet: id, body: { enabled: true, ...reload } });
+}
+
+/** An organization with a saved card, and nothing in its wallet. */
+export async function openWallet(callers: Callers, terms: Terms): Promise<Omit<Wallet, 'role'>> {
+  const { id, mode, isFrozen = false, monthlyLimit, monthlyBudget, approvalThreshold } = terms;
+  const ask = <Result>(method: string, path: string, body?: Request['body']): Promise<Result> =>
+    callers.ask({ method, path, body, wallet: id });
+  await ask('POST', '/v1/organizations', {
+    id,
+    name: id,
+    email: `${id}@example.com`,
+    billing_mode: mode,
+    margin_percent: PRICING.marginPercent,
+    frozen: isFrozen,
+  });
+  await ask('POST', '/v1/projects', { id: BUDGETED_PROJECT, name: 'Research' });
+  const card = await ask<{ id: string }>('POST', 'payment-methods', { payment_method_id: 'pm_card_visa' });
+  if (monthlyLimit) await ask('PUT', 'spending-limit', { amount_cents: monthlyLimit, duration: 'monthly' });
+  if (monthlyBudget)
+    await ask('POST', '/v1/budgets', {
+      scope: 'project',
+      scope_id: BUDGETED_PROJECT,
+      limit_cents: monthlyBudget,
+    });
+  if (approvalThreshold) await ask('PUT', 'approval-policy', { threshold_cents: approvalThreshold });
+  await saveAutoreload(callers, terms);
+  const { stripe_customer } = await ask<Balance & { stripe_customer: string }>('GET', 'balance');
+  return { terms, cardId: card.id, customerId: stripe_customer };
+}
+
+export async function setPrices(callers: Callers): Promise<void> {
+  const body = {
+    welcome_credit_cents: 0,
+    usd_rate: PRICING.usdRate,
+    bonus_tiers: [{ above_cents: PRICING.bonusAbove, percent: PRICING.bonusPercent }],
+    postpaid: POSTPAID,
+  };
+  await callers.ask({ method: 'PATCH', path: '/v1/currencies/eur', body });
+}
+
+export async function assembleCast(callers: Callers, size: number): Promise<Wallet[]> {
+  await setPrices(callers);
+  const copies = Math.ceil(size / OPERATIONS_PER_CAST);
+  const spend = (size * TYPICAL_SPEND) / copies / Object.keys(rolesFor(0)).length;
+  const roles = Object.entries(rolesFor(spend)) as [Role, Omit<Terms, 'id'>][];
+  const parts = roles.flatMap(([role, terms]) =>
+    Array.from({ length: copies }, (_, copy) => ({ role, terms: { ...terms, id: `${role}-${copy + 1}` } })),
+  );
+  return mapFew(parts, async ({ role, terms }) => ({ role, ...(await openWallet(callers, terms)) }));
+}

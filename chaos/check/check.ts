@@ -1,0 +1,52 @@
+// The checker knows the contract and the evidence. It imports nothing of the product.
+import type { Evidence } from '../evidence.js';
+import { answersKeepTheContract, promisesAreKept } from './answers.js';
+import { gatesHeld } from './gates.js';
+import { addsUp, holdsEnd, lotsAgree, reversalsFit } from './ledger.js';
+import {
+  chargesAreBooked,
+  creditFollowsMoney,
+  nothingIsAskedTwice,
+  refundsAreMadeOnce,
+  reloadsKeepTheirTerms,
+  requestsAreCharged,
+} from './payments.js';
+import { type Check, groupBy, type Violation } from './violation.js';
+
+const CHECKS: Check[] = [
+  answersKeepTheContract,
+  promisesAreKept,
+  addsUp,
+  holdsEnd,
+  lotsAgree,
+  reversalsFit,
+  gatesHeld,
+  chargesAreBooked,
+  creditFollowsMoney,
+  requestsAreCharged,
+  refundsAreMadeOnce,
+  reloadsKeepTheirTerms,
+  nothingIsAskedTwice,
+];
+
+function* checkNumbering({ wallets }: Evidence): Iterable<Violation> {
+  const numbers = wallets.flatMap(({ invoices }) => invoices.map(({ number }) => number));
+  for (const [series, issued] of groupBy(numbers, (number) => number.replace(/\d+$/, ''))) {
+    const stray = issued.sort().find((number, index) => Number(number.slice(series.length)) !== index + 1);
+    if (stray) yield { rule: 'unbalanced', wallet: '', detail: `invoice numbers skip or repeat at ${stray}` };
+  }
+}
+
+export function check(evidence: Evidence): Violation[] {
+  const callsTo = groupBy(evidence.calls, (call) => call.wallet);
+  const ofWallets = evidence.wallets.flatMap((books) => {
+    const wallet = { ...books, calls: callsTo.get(books.terms.id) ?? [], readAt: evidence.readAt };
+    return CHECKS.flatMap((each) => [...each(wallet)]).map(([rule, detail]) => ({
+      rule,
+      wallet: books.terms.id,
+      detail,
+    }));
+  });
+  const deaths = evidence.deaths.map((detail): Violation => ({ rule: 'broken', wallet: '', detail }));
+  return [...ofWallets, ...checkNumbering(evidence), ...deaths];
+}

@@ -1,0 +1,41 @@
+import type { Books, Call } from '../evidence.js';
+
+export const RULES = {
+  missing: 'Everything acknowledged is in the books',
+  doubled: 'Nothing is there twice',
+  unasked: 'Nothing that was refused, or never asked for, is there',
+  misstated: 'Every amount is the one asked for and told',
+  unbalanced: 'Each ledger adds up to its balance, its holds and its lots',
+  gate: 'No spend passed a gate',
+  overcharged: 'No charge passed a cap, or came before it was due',
+  unbooked: "The ledger agrees with Stripe's charges, refunds and disputes",
+  unfinished: 'Every request, hold and payment ended',
+  broken: 'No answer was outside the contract, and no process died by itself',
+} as const;
+export type Rule = keyof typeof RULES;
+
+export interface Violation {
+  rule: Rule;
+  wallet: string;
+  detail: string;
+}
+
+/** One wallet's books, with the calls that were made to it. */
+export interface Case extends Books {
+  calls: Call[];
+  readAt: string;
+}
+
+export type Check = (wallet: Case) => Iterable<[Rule, string]>;
+
+export function groupBy<Item>(
+  items: Item[],
+  keyOf: (item: Item) => string | null | undefined,
+): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key && !groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

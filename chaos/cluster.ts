@@ -1,0 +1,151 @@
+import { randomInt } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pg from 'pg';
+import type { Service } from '../cli/local/child.js';
+import { freePort, LOOPBACK } from '../cli/local/ports.js';
+import { removePostgresData, startPostgres } from '../cli/local/postgres.js';
+import { spawnCistern } from '../cli/local/spawn-cistern.js';
+import { sandboxVariables } from '../cli/local/stack.js';
+import { startTemporal } from '../cli/local/temporal.js';
+import type { Environment } from '../platform/config.js';
+import { migrate } from '../platform/database/migrate.js';
+import { newId } from '../platform/ids.js';
+import { type Sandbox, startSandbox } from '../sandbox/server.js';
+
+export const APIS = ['api1', 'api2'] as const;
+export const WORKERS = ['worker1', 'worker2'] as const;
+export const SERVERS = ['postgres', 'temporal'] as const;
+export const PARTS = [...SERVERS, ...APIS, ...WORKERS] as const;
+export type Part = (typeof PARTS)[number];
+type Api = (typeof APIS)[number];
+
+const isServer = (part: Part): part is (typeof SERVERS)[number] => part === 'postgres' || part === 'temporal';
+
+/** Below the ports that the system hands out, so that no other program is given a dead part's. */
+async function quietPort(): Promise<number> {
+  for (;;) {
+    const port = randomInt(10_000, 32_000);
+    if ((await freePort(port)) === port) return port;
+  }
+}
+
+/** PostgreSQL, Temporal, two API processes and two workers on loopback, each of which can be killed and started again. */
+export class Cluster {
+  readonly env: Environment = {
+    CISTERN_ADMIN_KEY: newId('chaos', 40),
+    CISTERN_SECRET: newId('secret', 40),
+  };
+  /** What each process that ever ran has logged. */
+  readonly logs: { part: Part; lines: string[] }[] = [];
+  /** Processes that ended although nobody had killed them, or that did not stop cleanly. */
+  readonly deaths: string[] = [];
+  private readonly ports = new Map<Part, number>();
+  private readonly running = new Map<Part, Service>();
+
+  private constructor(
+    readonly sandbox: Sandbox,
+    private readonly dataDir: string,
+    private readonly root: string | undefined,
+  ) {}
+
+  /** With a migrated database, and no API or worker yet. `root` is another copy of the built product to run. */
+  static async open(root?: string): Promise<Cluster> {
+    const cluster = new Cluster(await startSandbox(), await mkdtemp(join(tmpdir(), 'cistern-chaos-')), root);
+    try {
+      for (const part of [...SERVERS, ...APIS]) cluster.ports.set(part, await quietPort());
+      Object.assign(cluster.env, sandboxVariables(cluster.sandbox), { CISTERN_URL: cluster.urlOf('api1') });
+      cluster.sendWebhooksTo('api1');
+      await cluster.start(...SERVERS);
+      await migrate(cluster.env.DATABASE_URL ?? '');
+      return cluster;
+    } catch (error) {
+      await cluster.close();
+      throw error;
+    }
+  }
+
+  urlOf(api: Api): string {
+    return `http://${LOOPBACK}:${this.ports.get(api) ?? 0}`;
+  }
+
+  sendWebhooksTo(api: Api): void {
+    this.sandbox.setWebhookUrl(`${this.urlOf(api)}/v1/stripe/webhook`);
+  }
+
+  /** Servers first, since a process refuses to start without them. Parts that are running are left alone. */
+  async start(...parts: Part[]): Promise<void> {
+    const down = parts.filter((part) => !this.running.has(part));
+    for (const group of [down.filter(isServer), down.filter((part) => !isServer(part))]) {
+      const starts = group.map((part) => (isServer(part) ? this.startServer(part) : this.startProcess(part)));
+      // All of them end before a failure is thrown, so that `close` finds whatever did start.
+      await Promise.allSettled(starts);
+      await Promise.all(starts);
+    }
+  }
+
+  /** SIGKILL. For PostgreSQL, to every one of its processes. */
+  kill(...parts: Part[]): Promise<void> {
+    return this.end(parts, 'kill');
+  }
+
+  /** SIGTERM, or a server's clean shutdown. */
+  stop(...parts: Part[]): Promise<void> {
+    return this.end(parts, 'stop');
+  }
+
+  /** Kills Temporal, and starts it with nothing in it. */
+  async emptyTemporal(): Promise<void> {
+    await this.kill('temporal');
+    for (const suffix of ['', '-wal', '-shm'])
+      await rm(join(this.dataDir, `temporal.db${suffix}`), { force: true });
+    await this.start('temporal');
+  }
+
+  async query<Row extends object>(text: string, database = 'cistern'): Promise<Row[]> {
+    const client = new pg.Client(this.env.DATABASE_URL?.replace(/[^/]*$/, database));
+    await client.connect();
+    return (await client.query<Row>(text).finally(() => client.end())).rows;
+  }
+
+  async close(): Promise<void> {
+    await this.kill(...APIS, ...WORKERS);
+    // Stopped cleanly, PostgreSQL gives back its shared memory.
+    await Promise.all([this.stop('postgres'), this.kill('temporal'), this.sandbox.close()]);
+    await removePostgresData(this.dataDir);
+    await rm(this.dataDir, { recursive: true, force: true });
+  }
+
+  private async end(parts: Part[], how: keyof Service): Promise<void> {
+    await Promise.all(
+      parts.map(async (part) => {
+        const service = this.running.get(part);
+        this.running.delete(part);
+        await service?.[how]();
+      }),
+    );
+  }
+
+  private async startServer(part: (typeof SERVERS)[number]): Promise<void> {
+    const options = { dataDir: this.dataDir, port: this.ports.get(part), ui: false };
+    const server = part === 'postgres' ? await startPostgres(options) : await startTemporal(options);
+    this.running.set(part, server);
+    if (server.port !== options.port) throw new Error(`Another program has taken the port of ${part}.`);
+    if ('url' in server) this.env.DATABASE_URL = server.url;
+    else this.env.TEMPORAL_ADDRESS = server.address;
+  }
+
+  private async startProcess(part: Part): Promise<void> {
+    const port = this.ports.get(part);
+    const env = { ...this.env, PORT: String(port ?? 0) };
+    const child = await spawnCistern(port ? 'api' : 'worker', env, this.root);
+    this.logs.push({ part, lines: child.output });
+    const endWith = (signal: 'SIGTERM' | 'SIGKILL', expected: number | null) => async () => {
+      const code = await child.end(signal);
+      if (code !== expected)
+        this.deaths.push(`${part} exited with ${code ?? 'a signal'}: ${child.output.slice(-8).join('\n')}`);
+    };
+    this.running.set(part, { stop: endWith('SIGTERM', 0), kill: endWith('SIGKILL', null) });
+  }
+}

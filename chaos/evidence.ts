@@ -1,0 +1,145 @@
+// All that the checker is given. It is plain JSON, so that a run can be saved and checked again.
+
+export type Mode = 'prepaid' | 'postpaid' | 'enterprise';
+
+/** What a wallet was set up with. None of it changes during a run. Amounts are whole cents. */
+export interface Terms {
+  id: string;
+  mode: Mode;
+  isFrozen?: boolean;
+  reload?: { threshold_cents: number; amount_cents: number; daily_cap_cents: number };
+  monthlyLimit?: number;
+  /** Of the project `BUDGETED_PROJECT`. */
+  monthlyBudget?: number;
+  approvalThreshold?: number;
+}
+
+export const BUDGETED_PROJECT = 'research';
+export const PRICING = { usdRate: '0.9', marginPercent: 20, bonusAbove: 3000, bonusPercent: 10 };
+export const POSTPAID = {
+  threshold_cents: 1500,
+  base_limit_cents: 2000,
+  growth_percent: 10,
+  max_limit_cents: 4000,
+};
+
+export const OPERATIONS = [
+  'debit',
+  'batched debit',
+  'signalled debit',
+  'grant',
+  'reversal',
+  'hold',
+  'card hold',
+  'capture',
+  'void',
+  'approve',
+  'reject',
+  'run',
+  'finish',
+  'reload',
+  'collection',
+  'checkout',
+  'topup',
+  'refund',
+  'invoice',
+] as const;
+export type Operation = (typeof OPERATIONS)[number];
+
+export interface Answer {
+  /** 0 if the connection broke. */
+  status: number;
+  code?: string;
+  id?: string;
+  paymentId?: string;
+  balanceAfter?: string;
+}
+
+/** One idempotency key, with every answer that it was given. */
+export interface Call {
+  operation: Operation;
+  wallet: string;
+  key: string;
+  /** In cents, but for a finish, where it is the cost in dollars. */
+  amount?: string;
+  /** The hold, run, entry or payment that it is about. */
+  target?: string;
+  skipsGates?: boolean;
+  answers: Answer[];
+}
+
+export interface Entry {
+  id: string;
+  sequence: number;
+  kind: string;
+  amount_cents_decimal: string;
+  balance_after_cents_decimal: string;
+  held_change_cents_decimal: string;
+  project_id: string | null;
+  payment_id: string | null;
+  hold_id: string | null;
+  run_id: string | null;
+  reverses_id: string | null;
+  idempotency_key: string | null;
+  created_at: string;
+}
+
+export interface Lot {
+  id: string;
+  remaining_cents_decimal: string;
+  expired_cents_decimal: string;
+  expires_at: string | null;
+}
+
+export interface Payment {
+  id: string;
+  organization_id: string;
+  kind: string;
+  status: string;
+  amount_cents: number;
+  available_before_cents: number;
+  idempotency_key: string | null;
+  payment_intent_id: string | null;
+  stripe_invoice_id: string | null;
+  hold_id: string | null;
+  created_at: string;
+  closed_at: string | null;
+}
+
+export interface Balance {
+  balance_cents_decimal: string;
+  held_cents_decimal: string;
+  autoreload: { status: string };
+}
+
+/** A wallet as the API shows it at the end. Lists are oldest first. */
+export interface Books {
+  terms: Terms;
+  balance: Balance;
+  entries: Entry[];
+  lots: Lot[];
+  payments: Payment[];
+  invoices: { number: string; kind: string; payment_id: string }[];
+  suspensions: { type: string; created_at: string }[];
+  atStripe: StripeBooks;
+}
+
+/** What Stripe holds for the wallet's customer. */
+export interface StripeBooks {
+  intents: { id: string; status: string; received: number }[];
+  refunds: { id: string; intent: string; status: string; amount: number; reason: string }[];
+  disputes: { id: string; intent: string; status: string; amount: number }[];
+  invoices: { id: string; status: string }[];
+}
+
+export interface Evidence {
+  /** When the books began to be read. */
+  readAt: string;
+  calls: Call[];
+  wallets: Books[];
+  deaths: string[];
+}
+
+export const isSuccess = ({ status }: Answer): boolean => status >= 200 && status < 300;
+/** The contract's "repeat with the same key". */
+export const isUnknown = ({ status }: Answer): boolean => [0, 429, 502, 503].includes(status);

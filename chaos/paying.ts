@@ -1,0 +1,177 @@
+// The stories that involve Stripe.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Reply } from './callers.js';
+import { saveAutoreload, type Wallet } from './cast.js';
+import { type Balance, isSuccess, type Payment, POSTPAID } from './evidence.js';
+import type { Scene, Story } from './scene.js';
+import { overdraw } from './spending.js';
+
+const CHALLENGED = 'authenticationRequired';
+const DECLINED = ['chargeDeclinedInsufficientFunds', 'chargeDeclinedStolenCard'];
+/** How long a card stays in trouble for an automatic charge to meet it. */
+const TROUBLE_MS = 4000;
+const REFUNDABLE = ['reload', 'autoreload', 'checkout', 'topup', 'postpaid'];
+
+function reload(scene: Scene, wallet: Wallet): Promise<Reply> {
+  const amount = String(scene.random.between(1000, 4000));
+  const body = { amount_cents: amount };
+  return scene.placeAndWait(wallet, { operation: 'reload', amount }, { path: 'reload', body });
+}
+
+const collect = (scene: Scene, wallet: Wallet): Promise<Reply> =>
+  scene.placeAndWait(wallet, { operation: 'collection' }, { path: 'retry' });
+
+/** What the owner does about a paused auto-reload or a suspension. */
+const resume = (scene: Scene, wallet: Wallet): Promise<unknown> =>
+  wallet.terms.mode === 'postpaid'
+    ? collect(scene, wallet)
+    : saveAutoreload(scene.stage.callers, wallet.terms);
+
+/** Spends enough to make an automatic charge due. */
+async function drain(scene: Scene, wallet: Wallet): Promise<void> {
+  const request = { method: 'GET', path: 'balance', wallet: wallet.terms.id };
+  const { balance_cents_decimal: balance } = await scene.stage.callers.ask<Balance>(request);
+  const debt = wallet.terms.mode === 'prepaid' ? 1 : POSTPAID.threshold_cents;
+  await overdraw(scene, wallet, String(Math.max(0, Math.ceil(Number(balance))) + debt));
+}
+
+async function drainAndWait(scene: Scene, wallet: Wallet): Promise<void> {
+  await drain(scene, wallet);
+  await sleep(TROUBLE_MS);
+}
+
+async function cardHold(scene: Scene, wallet: Wallet): Promise<void> {
+  const { random } = scene;
+  const [amount, part] = [String(random.between(500, 1000)), String(random.between(100, 500))];
+  const body = { amount_cents: amount, funding: 'card' };
+  const reply = await scene.placeAndWait(wallet, { operation: 'card hold', amount }, { path: 'holds', body });
+  if (!isSuccess(reply)) return;
+  const target = reply.body.id ?? '';
+  await (random.chance(70)
+    ? scene.placeAndWait(
+        wallet,
+        { operation: 'capture', amount: part, target },
+        { path: `holds/${target}/capture`, body: { amount_cents: part } },
+      )
+    : scene.placeAndWait(wallet, { operation: 'void', target }, { path: `holds/${target}/void` }));
+}
+
+type Act = (scene: Scene, wallet: Wallet) => Promise<unknown>;
+
+const withCard =
+  (behaviours: string[], role: 'troubled' | 'troubledPostpaid', act: Act): Story =>
+  async (scene) => {
+    const wallet = scene.wallet(role);
+    await scene.stage.bank.makeCard(wallet.cardId, scene.random.pick(behaviours));
+    await act(scene, wallet);
+    await scene.stage.bank.makeCard(wallet.cardId, 'visa');
+    await resume(scene, wallet);
+  };
+
+const purchase =
+  (operation: 'checkout' | 'topup'): Story =>
+  async (scene) => {
+    const { random, stage } = scene;
+    const amount = String(random.between(1000, 5000));
+    const body = {
+      amount_cents: amount,
+      ...(operation === 'checkout' && { return_url: 'https://example.com/back' }),
+    };
+    const reply = await scene.place(scene.wallet('buyer'), { operation, amount }, { path: operation, body });
+    if (!isSuccess(reply)) return;
+    const pay = (card: string): Promise<unknown> =>
+      stage.bank.control('confirm', {
+        client_secret: reply.body.client_secret,
+        payment_method: `pm_card_${card}`,
+      });
+    if (random.chance(30)) await pay(random.pick(DECLINED));
+    await pay(random.pick(['visa', 'authenticationRequiredOnSetup']));
+  };
+
+/** A paid payment that no other story has touched. If there is none, it makes one. */
+async function takePayment(scene: Scene): Promise<[Wallet, Payment]> {
+  const { callers, contested } = scene.stage;
+  for (let wallet = scene.wallet('buyer', 'reloading', 'postpaid'); ; wallet = scene.wallet('buyer')) {
+    const paid = await callers.list<Payment>('payments?status=succeeded', wallet.terms.id);
+    const payment = paid.findLast(({ id, kind }) => REFUNDABLE.includes(kind) && !contested.has(id));
+    if (payment) {
+      contested.add(payment.id);
+      return [wallet, payment];
+    }
+    if (!isSuccess(await reload(scene, scene.wallet('buyer')))) await sleep(500);
+  }
+}
+
+/** The key is given as the reason too, which is how the refund is recognized at Stripe. */
+function refundPart(scene: Scene, wallet: Wallet, payment: Payment): Promise<Reply> {
+  const amount = String(scene.random.between(1, Math.floor(payment.amount_cents / 2)));
+  const order = scene.order(wallet, { operation: 'refund', amount, target: payment.id });
+  const request = {
+    path: `payments/${payment.id}/refund`,
+    body: { amount_cents: amount, reason: order.key },
+  };
+  return scene.stage.callers.placeThrice(order, request);
+}
+
+const refund: Story = async (scene) => {
+  const { bank } = scene.stage;
+  const [wallet, payment] = await takePayment(scene);
+  await Promise.all([refundPart(scene, wallet, payment), refundPart(scene, wallet, payment)]);
+  if (scene.random.chance(30)) {
+    const listing = bank.sdk.refunds.list({ payment_intent: payment.payment_intent_id ?? '' });
+    const latest = (await listing.catch(() => undefined))?.data[0];
+    if (latest) await bank.control(`refunds/${latest.id}/fail`, {});
+  }
+  await resume(scene, wallet);
+};
+
+const dispute =
+  (status: 'won' | 'lost'): Story =>
+  async (scene) => {
+    const { random, stage } = scene;
+    const [wallet, payment] = await takePayment(scene);
+    const half = Math.floor(payment.amount_cents / 2);
+    const isPartial = random.chance(50);
+    const { id } = await stage.bank.control<{ id: string }>('disputes', {
+      payment_intent: payment.payment_intent_id,
+      amount: isPartial ? half : undefined,
+    });
+    await sleep(random.between(0, 3000));
+    await stage.bank.control(`disputes/${id}/close`, { status });
+    await resume(scene, wallet);
+  };
+
+const invoice: Story = async (scene) => {
+  const { bank } = scene.stage;
+  const wallet = scene.wallet('enterprise');
+  await drain(scene, wallet);
+  const reply = await scene.placeAndWait(wallet, { operation: 'invoice' }, { path: 'invoices' });
+  if (!isSuccess(reply)) return;
+  const id = reply.body.stripe_invoice_id ?? '';
+  if (scene.random.chance(25)) await bank.sdk.invoices.voidInvoice(id).catch(() => undefined);
+  // It is refused if the void went through.
+  await bank.control(`invoices/${id}/pay`, {}).catch(() => undefined);
+};
+
+export const PAYING: Story[] = [
+  (scene) => reload(scene, scene.wallet('buyer')),
+  (scene) => reload(scene, scene.wallet('reloading', 'capped')),
+  (scene) => drain(scene, scene.wallet('reloading')),
+  (scene) => drain(scene, scene.wallet('capped')),
+  (scene) => drain(scene, scene.wallet('postpaid')),
+  (scene) => resume(scene, scene.wallet('postpaid', 'reloading')),
+  (scene) => cardHold(scene, scene.wallet('poor', 'buyer', 'postpaid')),
+  withCard([CHALLENGED], 'troubled', reload),
+  withCard(DECLINED, 'troubled', reload),
+  withCard([CHALLENGED, ...DECLINED], 'troubled', cardHold),
+  withCard([CHALLENGED], 'troubled', drainAndWait),
+  withCard(DECLINED, 'troubled', drainAndWait),
+  withCard([CHALLENGED], 'troubledPostpaid', drainAndWait),
+  withCard(DECLINED, 'troubledPostpaid', drainAndWait),
+  purchase('checkout'),
+  purchase('topup'),
+  refund,
+  dispute('won'),
+  dispute('lost'),
+  invoice,
+];
