@@ -6,9 +6,19 @@ import {
 } from '@asteasolutions/zod-to-openapi';
 import { z } from 'zod';
 import { VERSION } from '../platform/version.js';
+import { EXAMPLES } from './examples.js';
 import { Problem } from './problems.js';
 import { actsForOrganization, type Route } from './route.js';
 import { documentCompletions } from './routes/completions.js';
+
+const INTRODUCTION = `
+Send a key as \`Authorization: Bearer <key>\`. An operator key names the organization in the header \`Cistern-Organization\`.
+
+- Amounts are in the currency's minor unit. A request takes a number or a decimal string, exact to 12 places. A response has an integer, and the exact \`*_decimal\` string beside it.
+- Every POST takes an \`Idempotency-Key\`. After a 503 or a timeout, repeat the request with the same key.
+- An error is \`application/problem+json\` with a stable \`code\`. Refused spend is a 402.
+- Expect new fields, statuses, kinds, codes and event types.
+`.trim();
 
 const jsonOf = (schema: z.ZodType): { 'application/json': { schema: z.ZodType } } => ({
   'application/json': { schema },
@@ -31,7 +41,7 @@ function responsesOf(route: Route): Record<string, ResponseConfig> {
   return {
     [route.status ?? 200]: {
       description: route.status === 201 ? 'Created' : 'Done',
-      content: { ...jsonOf(route.response), ...download },
+      content: { ...(!(route.response instanceof z.ZodNever) && jsonOf(route.response)), ...download },
     },
     ...(route.accepted && {
       202: { description: 'Accepted, and not yet done', content: jsonOf(route.accepted) },
@@ -63,7 +73,10 @@ function describe(tag: string, route: Route): RouteConfig {
       params: parameter === undefined ? undefined : z.object({ [parameter]: z.string() }),
       query: route.query,
       headers: headersOf(route),
-      body: body && { required: true, content: jsonOf(body) },
+      body: body && {
+        required: true,
+        content: { 'application/json': { schema: body, example: EXAMPLES[route.name] } },
+      },
     },
     responses: responsesOf(route),
   };
@@ -80,7 +93,8 @@ export function openApiDocument(routesByTag: Record<string, Route[]>): object {
     info: {
       title: 'Cistern',
       version: VERSION,
-      description: 'Clients must tolerate new fields, statuses, kinds, codes and event types.',
+      description: INTRODUCTION,
     },
+    servers: [{ url: '.' }],
   });
 }
