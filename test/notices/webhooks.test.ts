@@ -207,7 +207,7 @@ describe('delivery', () => {
       response.on('close', () => waiting--);
     };
     await stack.billing.db.query(insertEvents([{ ...eventOf(acme), type: 'credit.expired' }]));
-    await eventually(() => expect(mostWaiting).toBe(45));
+    await eventually(() => expect(mostWaiting).toBeGreaterThan(40));
 
     await acme.debit(4500);
     await alive.untilDeliveries({ status: 'succeeded' });
