@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { SetupError } from '../platform/config.js';
 import { VERSION } from '../platform/version.js';
 import type { DevOptions } from './commands/dev.js';
+import type { ImportOptions } from './commands/import.js';
 
 function port(given: string): number {
   if (/^\d+$/.test(given) && Number(given) <= 65_535) return Number(given);
@@ -42,6 +43,31 @@ program
   .command('audit')
   .description('recompute every balance, lot and held total from the entries; exits 1 on a difference')
   .action(async () => (await import('./commands/audit.js')).audit());
+program
+  .command('doctor')
+  .description('check the database, Temporal, the workers, Stripe and SMTP, and say how to fix what is wrong')
+  .action(async () => (await import('./commands/doctor.js')).doctor());
+program
+  .command('reconcile')
+  .description('compare payments with Stripe, both ways, and settle what was missed; exits 1 if any is left')
+  .requiredOption('--since <date>', 'a UTC date such as 2026-06-01, or an RFC 3339 time')
+  .action(async (options: { since: string }) =>
+    (await import('./commands/reconcile.js')).reconcileCommand(options),
+  );
+program
+  .command('import')
+  .description('bring in organizations with their cards and balances; safe to repeat')
+  .argument('<file>', 'a CSV file, or - for standard input')
+  .option('--dry-run', 'check the file and show its totals, but write nothing')
+  .addOption(
+    new Option('--decimal-mark <mark>', 'for amounts such as 1,234, which have two readings').choices([
+      'point',
+      'comma',
+    ]),
+  )
+  .action(async (file: string, options: ImportOptions) =>
+    (await import('./commands/import.js')).importCommand(file, options),
+  );
 program
   .command('demo')
   .description('watch a wallet get debited and refill itself, on a throwaway stack')

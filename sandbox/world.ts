@@ -20,6 +20,7 @@ export class World {
       journal,
       clock,
       url,
+      webhookUrl: () => this.webhooks.destination,
       onEvent: (account, event) => {
         this.webhooks.enqueue(account, event);
         reactTo(account, event);

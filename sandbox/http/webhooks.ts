@@ -32,6 +32,10 @@ export class Webhooks {
     private readonly journal: Journal,
   ) {}
 
+  get destination(): string | undefined {
+    return this.url;
+  }
+
   setMode(mode: WebhookMode, chaosDelayMs = CHAOS_DELAY_MS): void {
     this.mode = mode;
     this.chaosDelayMs = chaosDelayMs;

@@ -15,6 +15,7 @@ import { refundRoutes } from './refunds.js';
 import { setupIntentRoutes } from './setup-intents.js';
 import { taxCalculationRoutes } from './tax-calculations.js';
 import { taxIdRoutes } from './tax-ids.js';
+import { webhookEndpointRoutes } from './webhook-endpoints.js';
 
 export const ROUTES: Route[] = [
   ...balanceRoutes,
@@ -33,4 +34,5 @@ export const ROUTES: Route[] = [
   ...setupIntentRoutes,
   ...taxCalculationRoutes,
   ...taxIdRoutes,
+  ...webhookEndpointRoutes,
 ];

@@ -13,6 +13,7 @@ export interface Surroundings {
   clock: Clock;
   /** Where the sandbox is served, for the links in its objects. */
   url: string;
+  webhookUrl(): string | undefined;
   onEvent(account: Account, event: Records.StoredEvent): void;
 }
 
@@ -95,6 +96,10 @@ export class Account {
     this.itemTaxBehaviors = table('item tax behavior');
     this.portalVisits = table('portal session');
     this.replies = table('reply');
+  }
+
+  webhookUrl(): string | undefined {
+    return this.surroundings.webhookUrl();
   }
 
   /** Unix seconds by the injected clock. */

@@ -1,0 +1,26 @@
+import { type Billing, openBilling } from '../billing/billing.js';
+import { isRefusal } from '../billing/refusal.js';
+import { StripeRejection } from '../billing/stripe/errors.js';
+import { systemClock } from '../platform/clock.js';
+import { readConfig, SetupError } from '../platform/config.js';
+import { DatabaseUnavailable } from '../platform/database/errors.js';
+import { createLogger } from '../platform/log.js';
+
+/** For a command that ends by itself and is safe to repeat, so Ctrl-C may end it at once. It needs no Temporal. */
+export async function runErrand(errand: (billing: Billing) => Promise<void>): Promise<void> {
+  const config = readConfig(process.env);
+  let billing: Billing | undefined;
+  try {
+    billing = await openBilling(config, systemClock, createLogger(config.logLevel, process.stderr));
+    await errand(billing);
+  } catch (cause) {
+    if (!(isRefusal(cause) || cause instanceof StripeRejection || cause instanceof DatabaseUnavailable))
+      throw cause;
+    throw new SetupError(
+      `${cause.message}\nThe command did not finish, and is safe to run again. \`cistern doctor\` checks the setup.`,
+      { cause },
+    );
+  } finally {
+    await billing?.close();
+  }
+}
