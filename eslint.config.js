@@ -22,7 +22,7 @@ const ABOVE_GATEWAY = ['cli', 'api', 'workers', 'activities', 'workflows', 'sand
 const aboveBilling = folders(...ABOVE_GATEWAY, 'gateway');
 
 export default defineConfig(
-  { ignores: ['dist/', '.cistern/', 'coverage/'] },
+  { ignores: ['**/dist/', 'client/src/generated/', '.cistern/', 'coverage/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.browser.js'], languageOptions: { globals: globals.browser } },

@@ -8,6 +8,7 @@ import { Gatekeeper } from './auth.js';
 import { readiness } from './health.js';
 import { openApiDocument } from './openapi.js';
 import { pages } from './pages/pages.js';
+import { referencePage } from './pages/reference.js';
 import { toProblem } from './problems.js';
 import { sendJson, sendProblem } from './reply.js';
 import type { Route } from './route.js';
@@ -86,6 +87,7 @@ export function createApp(
   app.get('/openapi.json', (_request, response) =>
     sendJson(response, 200, (document ??= openApiDocument(ROUTES))),
   );
+  app.use(referencePage());
   app.use(pages(services));
 
   app.use((request) => {

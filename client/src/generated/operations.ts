@@ -1,0 +1,221 @@
+// Written by `npm run generate` from the OpenAPI document. Do not edit.
+export const OPERATIONS = {
+  /** Spend from the wallet. With `Prefer: respond-async`, queue usage that has already happened. */
+  createDebit: ['POST', '/v1/organization/billing/debits', 'body'],
+  /** Up to 1,000 debits across organizations. Each stands alone. */
+  createDebitBatch: ['POST', '/v1/debits/batch', 'body'],
+  /** Reserve credit, or an amount on the saved card. 202 if it waits for approval or the bank. */
+  createHold: ['POST', '/v1/organization/billing/holds', 'body'],
+  /** Spend a hold. Less releases the rest; more, or late, is still debited unless it is on a card. */
+  captureHold: ['POST', '/v1/organization/billing/holds/{id}/capture', 'body'],
+  /** Ask whether model usage may start. Once it may, nothing interrupts it. */
+  createRun: ['POST', '/v1/organization/billing/runs', 'body'],
+  /** Price the model calls of a run and debit them. No calls cancels it. */
+  finishRun: ['POST', '/v1/organization/billing/runs/{id}/finish', 'body'],
+  /** Release a hold. */
+  voidHold: ['POST', '/v1/organization/billing/holds/{id}/void', 'nothing'],
+  /** Give an open hold a new expiry, counted from now. */
+  extendHold: ['POST', '/v1/organization/billing/holds/{id}/extend', 'body'],
+  /** List holds. */
+  listHolds: ['GET', '/v1/organization/billing/holds', 'query'],
+  /** Read a hold. */
+  getHold: ['GET', '/v1/organization/billing/holds/{id}', 'nothing'],
+  /** Read a run. */
+  getRun: ['GET', '/v1/organization/billing/runs/{id}', 'nothing'],
+  /** The wallet as it stands. */
+  getBalance: ['GET', '/v1/organization/billing/balance', 'query'],
+  /** What the wallet workflow is doing. Only `workflow_id` is stable. */
+  getStatus: ['GET', '/v1/organization/billing/status', 'nothing'],
+  /** The ledger, newest first. */
+  listLedger: ['GET', '/v1/organization/billing/ledger', 'query'],
+  /** Return all or part of a debit, or take back a grant. */
+  reverseEntry: ['POST', '/v1/organization/billing/ledger/{id}/reverse', 'body'],
+  /** Give credit. */
+  createGrant: ['POST', '/v1/organization/billing/grants', 'body'],
+  /** Every lot of credit, bought or given, with what is left of it. */
+  listGrants: ['GET', '/v1/organization/billing/grants', 'query'],
+  /** The spending limit, and how much of it is used. */
+  getSpendingLimit: ['GET', '/v1/organization/billing/spending-limit', 'nothing'],
+  /** Bound what the whole wallet spends. Earlier spend in the window and open holds count. */
+  setSpendingLimit: ['PUT', '/v1/organization/billing/spending-limit', 'body'],
+  /** Remove the spending limit. */
+  deleteSpendingLimit: ['DELETE', '/v1/organization/billing/spending-limit', 'nothing'],
+  /** Bound what a project or a customer spends. Each can have one budget per duration. */
+  createBudget: ['POST', '/v1/budgets', 'body'],
+  /** List budgets. */
+  listBudgets: ['GET', '/v1/budgets', 'query'],
+  /** A budget, and how much of it is used. */
+  getBudget: ['GET', '/v1/budgets/{id}', 'nothing'],
+  /** Change a budget. */
+  updateBudget: ['PATCH', '/v1/budgets/{id}', 'body'],
+  /** Remove a budget. */
+  deleteBudget: ['DELETE', '/v1/budgets/{id}', 'nothing'],
+  /** What each project drew from the wallet in a month: its debits less its reversals. */
+  getDrawn: ['GET', '/v1/organization/billing/usage', 'query'],
+  /** What was drawn by day or by hour, oldest first and without gaps. */
+  getUsageHistory: ['GET', '/v1/organization/billing/usage-history', 'query'],
+  /** The amount from which spend needs approval. */
+  getApprovalPolicy: ['GET', '/v1/organization/billing/approval-policy', 'nothing'],
+  /** Set the amount from which a hold waits for approval, and a debit or run is refused. */
+  setApprovalPolicy: ['PUT', '/v1/organization/billing/approval-policy', 'body'],
+  /** The holds that need or needed approval. */
+  listApprovals: ['GET', '/v1/organization/billing/approvals', 'query'],
+  /** An approval, by its hold's id. */
+  getApproval: ['GET', '/v1/organization/billing/approvals/{id}', 'nothing'],
+  /** Open the hold. If the gates refuse it, that is the answer and it goes on waiting. */
+  approve: ['POST', '/v1/organization/billing/approvals/{id}/approve', 'nothing'],
+  /** Reject the hold. */
+  reject: ['POST', '/v1/organization/billing/approvals/{id}/reject', 'nothing'],
+  /** Start saving a card in your own form. It is saved when the SetupIntent succeeds. */
+  createSetupIntent: ['POST', '/v1/organization/billing/setup-intent', 'nothing'],
+  /** Save a card, verifying it if it was not set up. The first becomes the default. */
+  addPaymentMethod: ['POST', '/v1/organization/billing/payment-methods', 'body'],
+  /** List the saved cards. */
+  listPaymentMethods: ['GET', '/v1/organization/billing/payment-methods', 'query'],
+  /** Make a card the default. This resumes a paused auto-reload. */
+  setDefaultPaymentMethod: ['POST', '/v1/organization/billing/payment-methods/{id}/default', 'nothing'],
+  /** Remove a card. If it was the default, the newest of the others takes its place. */
+  removePaymentMethod: ['DELETE', '/v1/organization/billing/payment-methods/{id}', 'nothing'],
+  /** Open a page at Stripe that saves a card. */
+  createCardPage: ['POST', '/v1/organization/billing/setup', 'body'],
+  /** Buy credit through embedded Checkout, which saves the card. */
+  createCheckout: ['POST', '/v1/organization/billing/checkout', 'body'],
+  /** Buy credit in your own form, which saves the card. */
+  createTopup: ['POST', '/v1/organization/billing/topup', 'body'],
+  /** Open Stripe's billing portal, where cards, the address and the tax id are changed. */
+  openPortal: ['GET', '/v1/organization/billing/portal', 'query'],
+  /** Charge the default card now. After a 402 challenge, repeat with the same key. */
+  reload: ['POST', '/v1/organization/billing/reload', 'body'],
+  /** Collect a post-paid debt now. It answers as `reload` does. */
+  retry: ['POST', '/v1/organization/billing/retry', 'nothing'],
+  /** The auto-reload settings and their state. */
+  getAutoreload: ['GET', '/v1/organization/billing/autoreload', 'nothing'],
+  /** Replace the auto-reload settings. Saving them resumes a paused auto-reload. */
+  setAutoreload: ['PUT', '/v1/organization/billing/autoreload', 'body'],
+  /** Switch auto-reload off and forget its settings. */
+  deleteAutoreload: ['DELETE', '/v1/organization/billing/autoreload', 'nothing'],
+  /** The organization's payments. */
+  listOrganizationPayments: ['GET', '/v1/organization/billing/payments', 'query'],
+  /** A payment, by its own id or by Stripe's. */
+  getPayment: ['GET', '/v1/organization/billing/payments/{id}', 'nothing'],
+  /** Refund all or part of a payment, and take its credit back pro rata. */
+  refundPayment: ['POST', '/v1/organization/billing/payments/{id}/refund', 'body'],
+  /** The payments of all organizations. */
+  listPayments: ['GET', '/v1/payments', 'query'],
+  /** Invoices and credit notes. */
+  listInvoices: ['GET', '/v1/organization/billing/invoices', 'query'],
+  /** The lines and tax of an enterprise wallet's next invoice, so far. */
+  previewInvoice: ['GET', '/v1/organization/billing/invoices/preview', 'nothing'],
+  /** Invoice what an enterprise wallet owes now. 202 while it is still a draft. */
+  closeInvoice: ['POST', '/v1/organization/billing/invoices', 'nothing'],
+  /** Read an invoice or a credit note. */
+  getInvoice: ['GET', '/v1/organization/billing/invoices/{id}', 'nothing'],
+  /** An invoice or a credit note as a PDF. */
+  getInvoicePdf: ['GET', '/v1/organization/billing/invoices/{id}/pdf', 'nothing'],
+  /** The prices in force: the operator's overrides, then the built-in book. */
+  listPrices: ['GET', '/v1/prices', 'query'],
+  /** The price that a call to this model would have now. */
+  getPrice: ['GET', '/v1/prices/{model}', 'nothing'],
+  /** Override the price of a model from now on, in US dollars per million tokens. */
+  setPrice: ['PUT', '/v1/prices/{model}', 'body'],
+  /** Remove an override, and return it. The built-in price, if there is one, applies again. */
+  deletePrice: ['DELETE', '/v1/prices/{model}', 'nothing'],
+  /** Record a quantity of one of the organization's own units. It moves no money. */
+  createMeterEvent: ['POST', '/v1/usage/events', 'body'],
+  /** Up to 1,000 meter events. Each stands alone. */
+  createMeterEventBatch: ['POST', '/v1/usage/events/batch', 'body'],
+  /** The meter events behind the rollups, newest first. */
+  listMeterEvents: ['GET', '/v1/usage/events', 'query'],
+  /** The model calls behind the rollups, newest first. */
+  listModelCalls: ['GET', '/v1/usage/calls', 'query'],
+  /** A month's tokens, cost and meters. The period defaults to this month. */
+  getUsageRollup: ['GET', '/v1/usage', 'query'],
+  /** Create a customer: someone whom the organization bills. */
+  createCustomer: ['POST', '/v1/customers', 'body'],
+  /** List customers. */
+  listCustomers: ['GET', '/v1/customers', 'query'],
+  /** Read a customer, archived or not. */
+  getCustomer: ['GET', '/v1/customers/{id}', 'nothing'],
+  /** Change a customer. */
+  updateCustomer: ['PATCH', '/v1/customers/{id}', 'body'],
+  /** Archive a customer. It keeps its usage and its smiths, and takes no new ones. */
+  archiveCustomer: ['DELETE', '/v1/customers/{id}', 'nothing'],
+  /** Create a smith: one agent or end-user identity. */
+  createSmith: ['POST', '/v1/smiths', 'body'],
+  /** List smiths. */
+  listSmiths: ['GET', '/v1/smiths', 'query'],
+  /** Read a smith. */
+  getSmith: ['GET', '/v1/smiths/{id}', 'nothing'],
+  /** Change a smith, or assign it to another customer from now on. */
+  updateSmith: ['PATCH', '/v1/smiths/{id}', 'body'],
+  /** The smiths that match, with one row for each person. */
+  listEndUsers: ['GET', '/v1/end-users', 'query'],
+  /** Add a provider of models to the gateway. */
+  createProvider: ['POST', '/v1/providers', 'body'],
+  /** List the providers or, with `deleted=true`, the deleted ones. */
+  listProviders: ['GET', '/v1/providers', 'query'],
+  /** Read a provider. */
+  getProvider: ['GET', '/v1/providers/{id}', 'nothing'],
+  /** Change a provider. `models` replaces the whole list. */
+  updateProvider: ['PATCH', '/v1/providers/{id}', 'body'],
+  /** Stop sending requests to a provider. What it has earned is still owed. */
+  deleteProvider: ['DELETE', '/v1/providers/{id}', 'nothing'],
+  /** What a provider has earned, was paid and is owed on each rail, with its payouts. */
+  getProviderEarnings: ['GET', '/v1/providers/{id}/earnings', 'query'],
+  /** Record that a provider was paid elsewhere. */
+  recordPayout: ['POST', '/v1/providers/{id}/payouts', 'body'],
+  /** With a provider's key, its earnings on the Tempo rail. Zeros and nulls for any other key. */
+  getTempoEarnings: ['GET', '/v1/billing/tempo-earnings', 'nothing'],
+  /** The organization's events. */
+  listOrganizationEvents: ['GET', '/v1/organization/billing/events', 'query'],
+  /** The events of all organizations. */
+  listEvents: ['GET', '/v1/events', 'query'],
+  /** One event. */
+  getEvent: ['GET', '/v1/events/{id}', 'nothing'],
+  /** Have events sent to an address from now on. The secret is shown once. */
+  createWebhookEndpoint: ['POST', '/v1/webhook-endpoints', 'body'],
+  /** List the webhook endpoints. */
+  listWebhookEndpoints: ['GET', '/v1/webhook-endpoints', 'query'],
+  /** One webhook endpoint. */
+  getWebhookEndpoint: ['GET', '/v1/webhook-endpoints/{id}', 'nothing'],
+  /** Delete a webhook endpoint, and cancel what was still to be sent to it. */
+  deleteWebhookEndpoint: ['DELETE', '/v1/webhook-endpoints/{id}', 'nothing'],
+  /** What was sent, or is to be sent, to which endpoint, over the last 30 days. */
+  listWebhookDeliveries: ['GET', '/v1/webhook-deliveries', 'query'],
+  /** Send an event again, to the endpoints that subscribe to it or to one of them. */
+  resendEvent: ['POST', '/v1/events/{id}/resend', 'body'],
+  /** Create an organization, with its wallet and its default project. */
+  createOrganization: ['POST', '/v1/organizations', 'body'],
+  /** List organizations. */
+  listOrganizations: ['GET', '/v1/organizations', 'query'],
+  /** Read an organization. */
+  getOrganization: ['GET', '/v1/organizations/{id}', 'nothing'],
+  /** Change an organization. */
+  updateOrganization: ['PATCH', '/v1/organizations/{id}', 'body'],
+  /** Create a project. */
+  createProject: ['POST', '/v1/projects', 'body'],
+  /** List the organization's projects. */
+  listProjects: ['GET', '/v1/projects', 'query'],
+  /** A link to the organization's pages. It lasts an hour, or until its key is revoked. */
+  createConsoleLink: ['POST', '/v1/organization/billing/console-link', 'body'],
+  /** What a billing page needs: the organization's name, the seller, the terms and Stripe.js. */
+  getAccount: ['GET', '/v1/organization/billing/account', 'nothing'],
+  /** This installation's version and Temporal UI, and what the key may do. */
+  getInstallation: ['GET', '/v1/installation', 'nothing'],
+  /** Create an operator key or, with `organization_id`, an organization key. */
+  createKey: ['POST', '/v1/keys', 'body'],
+  /** List the keys that are not revoked. */
+  listKeys: ['GET', '/v1/keys', 'query'],
+  /** Revoke a key. It stops working everywhere within 5 seconds. */
+  revokeKey: ['DELETE', '/v1/keys/{id}', 'nothing'],
+  /** The installation's settings. */
+  getSettings: ['GET', '/v1/settings', 'nothing'],
+  /** Change the installation's settings. */
+  updateSettings: ['PATCH', '/v1/settings', 'body'],
+  /** The terms for one currency. */
+  getCurrency: ['GET', '/v1/currencies/{code}', 'nothing'],
+  /** Change the terms for one currency. */
+  updateCurrency: ['PATCH', '/v1/currencies/{code}', 'body'],
+  /** Who changed which setting, key, card or grant, and when. */
+  listAuditLog: ['GET', '/v1/audit-log', 'query'],
+} as const;

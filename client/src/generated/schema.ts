@@ -1,0 +1,4407 @@
+// Written by `npm run generate` from the OpenAPI document. Do not edit.
+export type webhooks = Record<string, never>;
+export interface components {
+  schemas: {
+    PostedEntry: {
+      id: string;
+      sequence: number;
+      /** @enum {string} */
+      kind: "topup" | "bonus" | "grant" | "debit" | "hold" | "release" | "expiry" | "refund" | "dispute" | "reversal" | "settlement";
+      amount_cents: number;
+      amount_cents_decimal: string;
+      balance_after_cents: number;
+      balance_after_cents_decimal: string;
+      held_change_cents: number;
+      held_change_cents_decimal: string;
+      project_id: string | null;
+      smith_id: string | null;
+      customer_id: string | null;
+      payment_id: string | null;
+      hold_id: string | null;
+      run_id: string | null;
+      reverses_id: string | null;
+      idempotency_key: string | null;
+      description: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      effective_at: string;
+      /** Format: date-time */
+      created_at: string;
+      balance_cents: number;
+      balance_cents_decimal: string;
+      available_cents: number;
+      available_cents_decimal: string;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+    };
+    Problem: {
+      status: number;
+      title: string;
+      detail: string;
+      /** @description Stable. Programs branch on this. */
+      code: string;
+      errors?: {
+        field: string;
+        message: string;
+      }[];
+    } & {
+      [key: string]: unknown;
+    };
+    PostedHold: {
+      id: string;
+      amount_cents: number;
+      amount_cents_decimal: string;
+      /** @enum {string} */
+      funding: "wallet" | "card";
+      project_id: string;
+      smith_id: string | null;
+      description: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      created_at: string;
+      /**
+       * @description `pending` is a card hold that the bank has yet to answer.
+       * @enum {string}
+       */
+      status: "pending_approval" | "pending" | "requires_action" | "open" | "captured" | "voided" | "expired" | "rejected";
+      captured_cents: number;
+      captured_cents_decimal: string;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      /** @description The debit that its capture posted. */
+      entry_id: string | null;
+      payment_id: string | null;
+      idempotency_key: string | null;
+      /** Format: date-time */
+      closed_at: string | null;
+      balance_cents: number;
+      balance_cents_decimal: string;
+      available_cents: number;
+      available_cents_decimal: string;
+    };
+    Run: {
+      id: string;
+      /** @enum {string} */
+      status: "running" | "finished" | "expired";
+      project_id: string;
+      smith_id: string | null;
+      customer_id: string | null;
+      estimate_cents: number;
+      estimate_cents_decimal: string;
+      usd_rate: number;
+      margin_percent: number;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      /** @description The provider's cost. Zero until the run finishes. */
+      cost_usd: number;
+      cost_usd_decimal: string;
+      charged_cents: number;
+      charged_cents_decimal: string;
+      /** @description The debit that its finish posted. */
+      entry_id: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      finished_at: string | null;
+    };
+    FinishedRun: {
+      id: string;
+      /** @enum {string} */
+      status: "running" | "finished" | "expired";
+      project_id: string;
+      smith_id: string | null;
+      customer_id: string | null;
+      estimate_cents: number;
+      estimate_cents_decimal: string;
+      usd_rate: number;
+      margin_percent: number;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      /** @description The provider's cost. Zero until the run finishes. */
+      cost_usd: number;
+      cost_usd_decimal: string;
+      charged_cents: number;
+      charged_cents_decimal: string;
+      /** @description The debit that its finish posted. */
+      entry_id: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      finished_at: string | null;
+      balance_cents: number;
+      balance_cents_decimal: string;
+    };
+    Hold: {
+      id: string;
+      amount_cents: number;
+      amount_cents_decimal: string;
+      /** @enum {string} */
+      funding: "wallet" | "card";
+      project_id: string;
+      smith_id: string | null;
+      description: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      created_at: string;
+      /**
+       * @description `pending` is a card hold that the bank has yet to answer.
+       * @enum {string}
+       */
+      status: "pending_approval" | "pending" | "requires_action" | "open" | "captured" | "voided" | "expired" | "rejected";
+      captured_cents: number;
+      captured_cents_decimal: string;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      /** @description The debit that its capture posted. */
+      entry_id: string | null;
+      payment_id: string | null;
+      idempotency_key: string | null;
+      /** Format: date-time */
+      closed_at: string | null;
+    };
+    DisplayedBalance: {
+      currency: string;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      balance_cents: number;
+      balance_cents_decimal: string;
+      held_cents: number;
+      held_cents_decimal: string;
+      available_cents: number;
+      available_cents_decimal: string;
+      /** @description The balance divided by the currency's `credit_value_cents`. */
+      credits: number;
+      stripe_customer: string | null;
+      has_default_payment_method: boolean;
+      payment_method: {
+        brand: string;
+        last4: string;
+      } | null;
+      first_topup_success: boolean;
+      autoreload: components["schemas"]["Autoreload"];
+      suspended: boolean;
+      /** @enum {string|null} */
+      suspended_reason: "unpaid" | "dispute" | null;
+      frozen: boolean;
+      last_refusal: {
+        /** @enum {string} */
+        code: "frozen" | "suspended" | "card_required" | "spending_limit_reached" | "budget_exceeded" | "approval_required" | "insufficient_credits" | "credit_limit_reached";
+        /** Format: date-time */
+        at: string;
+      } | null;
+      unbilled_cents?: number;
+      unbilled_cents_decimal?: string;
+      credit_limit_cents?: number;
+      credit_limit_cents_decimal?: string;
+      /** @description Post-paid: net of refunds and disputes. */
+      total_paid_cents?: number;
+      disputed_cents?: number;
+      disputed_cents_decimal?: string;
+      collection?: components["schemas"]["Collection"];
+      /** @description Enterprise: the debt on invoices that are not paid yet, before tax. */
+      invoiced_cents?: number;
+      /** Format: date-time */
+      next_invoice_at?: string | null;
+      /** @description Indicative, by the operator's own `usd_rate` of both currencies. Nothing is ever charged by it. */
+      display?: {
+        currency: string;
+        /** @description Major units of this currency for one of the wallet's. */
+        rate: number;
+        balance_cents: number;
+        balance_cents_decimal: string;
+        available_cents: number;
+        available_cents_decimal: string;
+      };
+    };
+    Autoreload: {
+      enabled: boolean;
+      threshold_cents: number;
+      amount_cents: number | null;
+      daily_cap_cents: number | null;
+      /** @enum {string} */
+      status: "off" | "active" | "charging" | "requires_action" | "retrying" | "capped" | "paused";
+      /** @description Why it is paused. */
+      disabled_reason: string | null;
+      /** @description The charge that is under way or waiting. */
+      payment_id: string | null;
+      error: components["schemas"]["PaymentError"];
+      /** Format: date-time */
+      last_failed_at: string | null;
+      /** Format: date-time */
+      next_attempt_at: string | null;
+    };
+    PaymentError: {
+      code: string;
+      decline_code: string | null;
+      advice_code: string | null;
+      message: string;
+    } | null;
+    /** @description How the debt of a post-paid wallet is being collected. */
+    Collection: {
+      /** @enum {string} */
+      status: "active" | "charging" | "requires_action" | "retrying" | "paused";
+      threshold_cents: number;
+      paused_reason: string | null;
+      /** @description The charge that is under way or waiting. */
+      payment_id: string | null;
+      error: components["schemas"]["PaymentError"];
+      /** Format: date-time */
+      last_failed_at: string | null;
+      /**
+       * Format: date-time
+       * @description A retry, or the end of the month.
+       */
+      next_attempt_at: string | null;
+    };
+    Entry: {
+      id: string;
+      sequence: number;
+      /** @enum {string} */
+      kind: "topup" | "bonus" | "grant" | "debit" | "hold" | "release" | "expiry" | "refund" | "dispute" | "reversal" | "settlement";
+      amount_cents: number;
+      amount_cents_decimal: string;
+      balance_after_cents: number;
+      balance_after_cents_decimal: string;
+      held_change_cents: number;
+      held_change_cents_decimal: string;
+      project_id: string | null;
+      smith_id: string | null;
+      customer_id: string | null;
+      payment_id: string | null;
+      hold_id: string | null;
+      run_id: string | null;
+      reverses_id: string | null;
+      idempotency_key: string | null;
+      description: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      effective_at: string;
+      /** Format: date-time */
+      created_at: string;
+    };
+    Lot: {
+      id: string;
+      /** @description The ledger entry that opened the lot. Reverse it to take a grant back. */
+      entry_id: string;
+      /** @enum {string} */
+      kind: "grant" | "topup" | "bonus" | "settlement";
+      /** @enum {string} */
+      category: "promotional" | "paid";
+      priority: number;
+      amount_cents: number;
+      amount_cents_decimal: string;
+      remaining_cents: number;
+      remaining_cents_decimal: string;
+      expired_cents: number;
+      expired_cents_decimal: string;
+      payment_id: string | null;
+      description: string | null;
+      /** Format: date-time */
+      expires_at: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    SpendingLimit: {
+      /** @enum {string} */
+      scope: "wallet";
+      enabled: boolean;
+      amount_cents: number | null;
+      /** @enum {string|null} */
+      duration: "daily" | "weekly" | "monthly" | null;
+      /** @enum {string|null} */
+      strategy: "fixed" | "sliding" | null;
+      spent_cents: number;
+      spent_cents_decimal: string;
+      held_cents: number;
+      held_cents_decimal: string;
+      remaining_cents: number;
+      remaining_cents_decimal: string;
+      /**
+       * Format: date-time
+       * @description When spend next leaves the window.
+       */
+      resets_at: string | null;
+    };
+    Budget: {
+      id: string;
+      /** @enum {string} */
+      scope: "project" | "customer";
+      scope_id: string;
+      limit_cents: number;
+      limit_cents_decimal: string;
+      /** @enum {string} */
+      action: "block" | "warn";
+      /** @enum {string} */
+      duration: "daily" | "weekly" | "monthly";
+      spent_cents: number;
+      spent_cents_decimal: string;
+      held_cents: number;
+      held_cents_decimal: string;
+      remaining_cents: number;
+      remaining_cents_decimal: string;
+      /**
+       * Format: date-time
+       * @description When spend next leaves the window.
+       */
+      resets_at: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    Drawn: {
+      period: string;
+      currency: string;
+      total_drawn_cents: number;
+      total_drawn_cents_decimal: string;
+      projects: {
+        project_id: string;
+        name: string;
+        drawn_cents: number;
+        drawn_cents_decimal: string;
+        /** @description The project's monthly budget, in major units. */
+        budget_limit: number | null;
+        /** @enum {string|null} */
+        budget_action: "block" | "warn" | null;
+      }[];
+    };
+    UsageHistory: {
+      history: {
+        /** Format: date-time */
+        start_time: string;
+        /** Format: date-time */
+        end_time: string;
+        amount_cents: number;
+        amount_cents_decimal: string;
+      }[];
+    };
+    ApprovalPolicy: {
+      enabled: boolean;
+      threshold_cents: number | null;
+    };
+    Approval: {
+      id: string;
+      amount_cents: number;
+      amount_cents_decimal: string;
+      /** @enum {string} */
+      funding: "wallet" | "card";
+      project_id: string;
+      smith_id: string | null;
+      description: string | null;
+      metadata: {
+        [key: string]: string | number | boolean | null;
+      };
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      created_at: string;
+      /** @enum {string} */
+      status: "pending" | "approved" | "rejected" | "expired" | "canceled";
+      /** @enum {string} */
+      hold_status: "pending_approval" | "pending" | "requires_action" | "open" | "captured" | "voided" | "expired" | "rejected";
+      /** @description The id of the key that decided. */
+      decided_by: string | null;
+      /** Format: date-time */
+      decided_at: string | null;
+    };
+    PaymentMethod: {
+      id: string;
+      brand: string;
+      last4: string;
+      exp_month: number;
+      exp_year: number;
+      default: boolean;
+      /** Format: date-time */
+      created_at: string;
+    };
+    Charge: {
+      /** @enum {boolean} */
+      credited: true;
+      /** @enum {string} */
+      payment_status: "succeeded";
+      payment_id: string;
+      payment_intent_id: string | null;
+      /** @description Before tax. */
+      amount_cents: number;
+      tax_cents: number;
+      /** @description Without the bonus. */
+      credits_granted: number;
+      bonus_credits: number;
+      balance_cents: number;
+      balance_cents_decimal: string;
+    };
+    PendingCharge: {
+      /** @enum {boolean} */
+      credited: false;
+      /** @enum {string} */
+      payment_status: "pending";
+      payment_id: string;
+    };
+    Payment: {
+      id: string;
+      organization_id: string;
+      /** @enum {string} */
+      kind: "checkout" | "topup" | "reload" | "autoreload" | "postpaid" | "invoice" | "card_hold" | "card_check";
+      /** @enum {string} */
+      status: "pending" | "requires_action" | "succeeded" | "failed" | "canceled";
+      /** @enum {string} */
+      mode: "live" | "test";
+      currency: string;
+      /** @description Before tax. */
+      amount_cents: number;
+      tax_cents: number;
+      bonus_cents: number;
+      bonus_cents_decimal: string;
+      /** @description Before tax. */
+      refunded_cents: number;
+      /** @description Before tax: what disputes have withdrawn and not returned. */
+      disputed_cents: number;
+      available_before_cents: number;
+      available_before_cents_decimal: string;
+      brand: string | null;
+      last4: string | null;
+      idempotency_key: string | null;
+      payment_intent_id: string | null;
+      checkout_session_id: string | null;
+      stripe_invoice_id: string | null;
+      hold_id: string | null;
+      error: components["schemas"]["PaymentError"];
+      /** @description Set while the bank waits for the card holder. */
+      authenticate_url: string | null;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      closed_at: string | null;
+    };
+    Invoice: {
+      /**
+       * @description `manual` means that a person asked for it.
+       * @enum {string}
+       */
+      type: "auto" | "manual";
+      /** @enum {string} */
+      status: "draft" | "open" | "paid" | "void" | "uncollectible";
+      currency: string;
+      subtotal_cents: number;
+      tax_cents: number;
+      /** @description With tax. Negative on a credit note. */
+      amount_due_cents: number;
+      amount_paid_cents: number;
+      amount_remaining_cents: number;
+      /** Format: date-time */
+      period_start: string | null;
+      /**
+       * Format: date-time
+       * @description Exclusive.
+       */
+      period_end: string | null;
+      lines: {
+        description: string;
+        quantity: number;
+        amount_cents: number;
+        project_id: string | null;
+      }[];
+      id: string;
+      number: string;
+      /** @enum {string} */
+      kind: "invoice" | "credit_note";
+      corrects_number: string | null;
+      payment_id: string;
+      stripe_invoice_id: string | null;
+      /** @description A signed address that needs no key. */
+      invoice_pdf: string;
+      /** @description Stripe's page for paying a monthly invoice. */
+      hosted_invoice_url: string | null;
+      /** Format: date-time */
+      due_at: string | null;
+      /** Format: date-time */
+      paid_at: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    InvoicePreview: {
+      /**
+       * @description `manual` means that a person asked for it.
+       * @enum {string}
+       */
+      type: "auto" | "manual";
+      /** @enum {string} */
+      status: "draft" | "open" | "paid" | "void" | "uncollectible";
+      currency: string;
+      subtotal_cents: number;
+      tax_cents: number;
+      /** @description With tax. Negative on a credit note. */
+      amount_due_cents: number;
+      amount_paid_cents: number;
+      amount_remaining_cents: number;
+      /** Format: date-time */
+      period_start: string | null;
+      /**
+       * Format: date-time
+       * @description Exclusive.
+       */
+      period_end: string | null;
+      lines: {
+        description: string;
+        quantity: number;
+        amount_cents: number;
+        project_id: string | null;
+      }[];
+    };
+    /** @description Rates are US dollars per million tokens. */
+    Price: {
+      model: string;
+      /** @enum {string} */
+      source: "override" | "built_in";
+      provider: string | null;
+      input: number;
+      output: number;
+      /** @description Null means the same as `input`. */
+      cache_read: number | null;
+      /** @description Null means the same as `input`. */
+      cache_write: number | null;
+      /** @description US dollars for each call, on top of its tokens. */
+      per_call: number;
+      /** @description The rates for the whole of a call whose prompt, cached or not, is longer than `above_tokens`. */
+      tiers: {
+        input: number;
+        output: number;
+        /** @description Null means the same as `input`. */
+        cache_read: number | null;
+        /** @description Null means the same as `input`. */
+        cache_write: number | null;
+        above_tokens: number;
+      }[];
+      /** Format: date-time */
+      updated_at: string | null;
+    };
+    MeterEvent: {
+      id: string;
+      /** Format: date-time */
+      created_at: string;
+      /** @description Who is billed: the customer's id, or `principal:<smith id>`. */
+      customer: string;
+      /** @description As it was when the event was recorded. */
+      customer_id: string | null;
+      smith_id: string;
+      project_id: string;
+      meter: string;
+      quantity: number;
+      quantity_decimal: string;
+      idempotency_key: string | null;
+    };
+    RecordedModelCall: {
+      run_id: string;
+      /** @description Its place among the calls of its run, from 0. */
+      index: number;
+      /**
+       * Format: date-time
+       * @description When its run finished.
+       */
+      created_at: string;
+      /** @description Who is billed: the customer's id, or `principal:<smith id>`. */
+      customer: string | null;
+      customer_id: string | null;
+      smith_id: string | null;
+      project_id: string;
+      model: string;
+      /** @description The four kinds together. */
+      tokens: number;
+      input_tokens: number;
+      output_tokens: number;
+      cache_read_tokens: number;
+      cache_write_tokens: number;
+      /** @description The provider's cost, in US dollars. */
+      cost: number;
+      cost_decimal: string;
+      charged_cents: number;
+      charged_cents_decimal: string;
+    };
+    UsageRollup: {
+      period: string;
+      /** @enum {string} */
+      group_by: "customer" | "smith" | "project" | "model";
+      /** @description Of `charged_cents`. */
+      currency: string;
+      groups: components["schemas"]["UsageGroup"][];
+      meters: components["schemas"]["MeterTotal"][];
+    };
+    UsageGroup: {
+      /** @description A customer's id, or `principal:<smith id>`. */
+      customer: string | null;
+      customer_name: string | null;
+      /** @description The customer's, as they are today. */
+      external_ids: {
+        [key: string]: string;
+      };
+      smith: string | null;
+      project: string | null;
+      model: string | null;
+      /** @description The four kinds together. */
+      tokens: number;
+      input_tokens: number;
+      output_tokens: number;
+      cache_read_tokens: number;
+      cache_write_tokens: number;
+      /** @description The provider's cost, in US dollars. */
+      cost: number;
+      cost_decimal: string;
+      charged_cents: number;
+      charged_cents_decimal: string;
+      run_count: number;
+    };
+    MeterTotal: {
+      /** @description A customer's id, or `principal:<smith id>`. */
+      customer: string | null;
+      customer_name: string | null;
+      /** @description The customer's, as they are today. */
+      external_ids: {
+        [key: string]: string;
+      };
+      smith: string | null;
+      project: string | null;
+      meter: string;
+      quantity: number;
+      quantity_decimal: string;
+      events: number;
+    };
+    Customer: {
+      id: string;
+      name: string;
+      external_ids: {
+        [key: string]: string;
+      };
+      project_id: string;
+      smith_count: number;
+      archived: boolean;
+      /** Format: date-time */
+      archived_at: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    Smith: {
+      id: string;
+      name: string | null;
+      end_user: string | null;
+      customer_id: string | null;
+      project_id: string;
+      /** Format: date-time */
+      created_at: string;
+    };
+    EndUser: {
+      /** @description Null for a smith that names no person, which has a row of its own. */
+      end_user: string | null;
+      /** @description The person's oldest smith. */
+      smith_id: string;
+      smith_count: number;
+      customers: {
+        id: string;
+        name: string;
+      }[];
+      /** Format: date-time */
+      created_at: string;
+    };
+    Provider: {
+      id: string;
+      /** @description Reads this provider's earnings and nothing else. It is shown once, when it is created. */
+      key?: string;
+      key_id: string;
+      name: string;
+      base_url: string;
+      has_api_key: boolean;
+      payout_address: string | null;
+      models: {
+        id: string;
+        /** @description US dollars per million tokens. */
+        input: number;
+        /** @description US dollars per million tokens. */
+        output: number;
+        max_output_tokens: number;
+      }[];
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      deleted_at: string | null;
+    };
+    ProviderEarnings: {
+      provider_id: string;
+      wallet: components["schemas"]["RailEarnings"];
+      tempo: components["schemas"]["RailEarnings"];
+      /** @description Paged by `limit` and `cursor`. */
+      payouts: {
+        data: components["schemas"]["Payout"][];
+        has_more: boolean;
+        next_cursor: string | null;
+      };
+    };
+    RailEarnings: {
+      completions: number;
+      /** @description What callers paid. Exact US dollars. */
+      earned_usd: string;
+      /** @description The platform's part of that. Exact US dollars. */
+      fee_usd: string;
+      /** @description What the provider has been paid. Exact US dollars. */
+      paid_out_usd: string;
+      /** @description Earned, less the fee and what was paid out. Exact US dollars. */
+      owed_usd: string;
+      /** @description The part of what is owed that is on its way on chain. Exact US dollars. */
+      pending_usd: string;
+    };
+    Payout: {
+      id: string;
+      provider_id: string;
+      /**
+       * @description The rail whose earnings it pays.
+       * @enum {string}
+       */
+      rail: "wallet" | "tempo";
+      /** @enum {string} */
+      method: "chain" | "manual";
+      /** @description The amount. Exact US dollars. */
+      amount_usd: string;
+      /**
+       * @description One that reverted or expired paid nothing.
+       * @enum {string}
+       */
+      status: "pending" | "paid" | "reverted" | "expired";
+      reference: string | null;
+      address: string | null;
+      transaction_hash: string | null;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      closed_at: string | null;
+    };
+    TempoEarnings: {
+      /** @description Owed on the Tempo rail, rounded down. A mill is $0.001. */
+      unsettled_mills: number;
+      /** @description In Unix seconds. */
+      last_settlement_at: number | null;
+      last_settlement_mills: number;
+      last_settlement_tx: string | null;
+    };
+    Event: {
+      id: string;
+      /** @enum {string} */
+      type: "credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected";
+      organization_id: string;
+      /** Format: date-time */
+      created_at: string;
+      data: {
+        [key: string]: unknown;
+      };
+    };
+    WebhookEndpoint: {
+      id: string;
+      url: string;
+      description: string | null;
+      /** @description Null for every type. */
+      types: ("credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected")[] | null;
+      /** @description Null for every organization. */
+      organization_id: string | null;
+      /** @description Verifies the signatures. Shown once, at creation. */
+      secret?: string;
+      /** Format: date-time */
+      created_at: string;
+    };
+    WebhookDelivery: {
+      id: string;
+      endpoint_id: string;
+      url: string;
+      event_id: string;
+      /** @enum {string} */
+      event_type: "credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected";
+      organization_id: string;
+      /** @enum {string} */
+      status: "pending" | "succeeded" | "failed" | "canceled";
+      attempts: number;
+      /** @description Of the last attempt, if it got an answer. */
+      response_status: number | null;
+      error: string | null;
+      /** Format: date-time */
+      last_attempt_at: string | null;
+      /** Format: date-time */
+      next_attempt_at: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    ResentEvent: {
+      id: string;
+      /** @enum {string} */
+      type: "credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected";
+      organization_id: string;
+      /** Format: date-time */
+      created_at: string;
+      data: {
+        [key: string]: unknown;
+      };
+      deliveries: components["schemas"]["WebhookDelivery"][];
+    };
+    Organization: {
+      id: string;
+      name: string;
+      email: string | null;
+      address: components["schemas"]["Address"];
+      tax_id: string | null;
+      stripe_customer_id: string | null;
+      currency: string;
+      /** @enum {string} */
+      billing_mode: "prepaid" | "postpaid" | "enterprise";
+      margin_percent: number;
+      require_card: boolean;
+      enforce: boolean;
+      frozen: boolean;
+      staff: boolean;
+      /** Format: date-time */
+      created_at: string;
+    };
+    Address: {
+      line1?: string | null;
+      line2?: string | null;
+      city?: string | null;
+      state?: string | null;
+      postal_code?: string | null;
+      country?: string | null;
+    } | null;
+    Project: {
+      id: string;
+      name: string;
+      /** Format: date-time */
+      created_at: string;
+    };
+    ConsoleLink: {
+      /** @description Its fragment is a secret: give it to the person, and do not log it. */
+      url: string;
+      /** Format: date-time */
+      expires_at: string;
+    };
+    Account: {
+      id: string;
+      name: string;
+      seller_name: string | null;
+      staff: boolean;
+      collect_tax: boolean;
+      /** @description What a first card would bring. Zero once a card was saved. */
+      welcome_credit_cents: number;
+      terms: components["schemas"]["Currency"];
+      /** @description Null if Stripe is not configured. */
+      stripe: {
+        publishable_key: string;
+        /** @description Where Stripe.js is. */
+        script_url: string;
+      } | null;
+      /** @description Those of the key or link that asks. */
+      scopes: string[];
+      /** @description Set if a console link asks. */
+      link: {
+        /** Format: date-time */
+        expires_at: string;
+        return_url: string | null;
+      } | null;
+    };
+    Currency: {
+      code: string;
+      /** @description How many digits of a cent amount are decimals, as Stripe counts them. */
+      decimal_places: number;
+      welcome_credit_cents: number;
+      min_topup_cents: number;
+      min_threshold_cents: number;
+      topup_presets_cents: number[];
+      bonus_tiers: {
+        above_cents: number;
+        percent: number;
+      }[];
+      credit_value_cents: number;
+      credit_value_cents_decimal: string;
+      usd_rate: number | null;
+      postpaid: {
+        threshold_cents: number;
+        base_limit_cents: number;
+        growth_percent: number;
+        max_limit_cents: number;
+      };
+    };
+    Installation: {
+      version: string;
+      seller_name: string | null;
+      /** @description The workflows in Temporal's UI, by TEMPORAL_UI_URL. Append a slash and an encoded id. */
+      workflows_url: string | null;
+      /** @description Those of the key or link that asks. */
+      scopes: string[];
+    };
+    Key: {
+      id: string;
+      /** @description The key itself. It is shown once, when it is created. */
+      key?: string;
+      last4: string;
+      name: string | null;
+      organization_id: string | null;
+      project_id: string | null;
+      smith_id: string | null;
+      scopes: ("admin" | "spend" | "read" | "billing:read" | "billing:write" | "usage:read" | "usage:write" | "approvals:decide" | "inference")[];
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      revoked_at: string | null;
+    };
+    Settings: {
+      automatic_charges: boolean;
+      collect_tax: boolean;
+      platform_fee_percent: number;
+      seller: {
+        name: string | null;
+        address: components["schemas"]["Address"];
+        tax_id: string | null;
+      };
+    };
+    AuditRecord: {
+      id: string;
+      /** @description A key's id, `admin` for CISTERN_ADMIN_KEY, or `stripe`. */
+      actor: string;
+      action: string;
+      organization_id: string | null;
+      subject_id: string | null;
+      changes: {
+        [key: string]: unknown;
+      };
+      /** Format: date-time */
+      created_at: string;
+    };
+    ModelList: {
+      /** @enum {string} */
+      object: "list";
+      data: {
+        id: string;
+        /** @enum {string} */
+        object: "model";
+        created: number;
+        owned_by: string;
+        /** @description US dollars per million tokens. */
+        input: number;
+        /** @description US dollars per million tokens. */
+        output: number;
+        max_output_tokens: number;
+        /** @description Every provider's price, the cheapest first. That one is the model's. */
+        offers: {
+          /** @description US dollars per million tokens. */
+          input: number;
+          /** @description US dollars per million tokens. */
+          output: number;
+          max_output_tokens: number;
+        }[];
+      }[];
+    };
+    OpenAIError: {
+      error: {
+        message: string;
+        type: string;
+        param: string | null;
+        code: string;
+      } & {
+        [key: string]: unknown;
+      };
+    };
+    ChatCompletionRequest: {
+      model: string;
+      messages: ({
+        content?: unknown;
+      } & {
+        [key: string]: unknown;
+      })[];
+      /** @description Default: the provider's limit, or as much of it as the wallet affords. */
+      max_tokens?: number | null;
+      max_completion_tokens?: number | null;
+      n?: number | null;
+      stream?: boolean | null;
+      stream_options?: ({
+        include_usage?: boolean | null;
+      } & {
+        [key: string]: unknown;
+      }) | null;
+    } & {
+      [key: string]: unknown;
+    };
+  };
+  responses: never;
+  parameters: never;
+  requestBodies: never;
+  headers: never;
+  pathItems: never;
+}
+export type $defs = Record<string, never>;
+export interface operations {
+  createDebit: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": "0.42",
+         *       "project_id": "default",
+         *       "description": "Chat completion",
+         *       "metadata": {
+         *         "request": "r-17"
+         *       }
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+          /** @description Default: the smith's project, or else `default`. */
+          project_id?: string;
+          smith_id?: string | null;
+          description?: string | null;
+          metadata?: {
+            [key: string]: string | number | boolean | null;
+          } | null;
+          /**
+           * @description The usage has happened: record it whatever the gates say.
+           * @default false
+           */
+          allow_overdraft?: boolean;
+          /**
+           * @description How long to wait for a charge that would cover the spend, at most 30.
+           * @default 0
+           */
+          wait_seconds?: number | string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["PostedEntry"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": {
+            /** @enum {boolean} */
+            accepted: true;
+            idempotency_key: string;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createDebitBatch: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "debits": [
+         *         {
+         *           "organization_id": "acme",
+         *           "idempotency_key": "r-17",
+         *           "amount_cents": "0.42",
+         *           "project_id": "default",
+         *           "description": "Chat completion",
+         *           "metadata": {
+         *             "request": "r-17"
+         *           }
+         *         }
+         *       ]
+         *     }
+         */
+        "application/json": {
+          debits: {
+            amount_cents: number | string;
+            /** @description Default: the smith's project, or else `default`. */
+            project_id?: string;
+            smith_id?: string | null;
+            description?: string | null;
+            metadata?: {
+              [key: string]: string | number | boolean | null;
+            } | null;
+            /**
+             * @description The usage has happened: record it whatever the gates say.
+             * @default false
+             */
+            allow_overdraft?: boolean;
+            /**
+             * @description How long to wait for a charge that would cover the spend, at most 30.
+             * @default 0
+             */
+            wait_seconds?: number | string;
+            idempotency_key: string;
+            organization_id: string;
+          }[];
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            results: {
+              status: number;
+              replayed: boolean;
+              body: components["schemas"]["PostedEntry"] | components["schemas"]["Problem"];
+            }[];
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listHolds: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        status?: "pending_approval" | "pending" | "requires_action" | "open" | "captured" | "voided" | "expired" | "rejected";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Hold"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createHold: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 4900,
+         *       "description": "Order 1042",
+         *       "expires_in_seconds": 86400
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+          /** @description Default: the smith's project, or else `default`. */
+          project_id?: string;
+          smith_id?: string | null;
+          description?: string | null;
+          metadata?: {
+            [key: string]: string | number | boolean | null;
+          } | null;
+          /**
+           * @description The usage has happened: record it whatever the gates say.
+           * @default false
+           */
+          allow_overdraft?: boolean;
+          /**
+           * @description How long to wait for a charge that would cover the spend, at most 30.
+           * @default 15
+           */
+          wait_seconds?: number | string;
+          /**
+           * @description Counted from when the hold opens.
+           * @default 3600
+           */
+          expires_in_seconds?: number;
+          /**
+           * @default wallet
+           * @enum {string}
+           */
+          funding?: "wallet" | "card";
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  captureHold: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 4200
+         *     }
+         */
+        "application/json": {
+          /** @description Default: all of it. */
+          amount_cents?: number | string;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createRun: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "estimate_cents": 5
+         *     }
+         */
+        "application/json": {
+          /** @description Default: the smith's project, or else `default`. */
+          project_id?: string;
+          smith_id?: string | null;
+          metadata?: {
+            [key: string]: string | number | boolean | null;
+          } | null;
+          /** @description Held until the run finishes or expires. */
+          estimate_cents?: number | string | null;
+          /** @default 3600 */
+          expires_in_seconds?: number;
+          /**
+           * @description How long to wait for a charge that would cover the spend, at most 30.
+           * @default 15
+           */
+          wait_seconds?: number | string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Run"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  finishRun: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "calls": [
+         *         {
+         *           "model": "gpt-4o-mini",
+         *           "input_tokens": 1200,
+         *           "cache_read_tokens": 4096,
+         *           "output_tokens": 310
+         *         }
+         *       ]
+         *     }
+         */
+        "application/json": {
+          calls: {
+            /** @description The name that the provider's API returned. */
+            model: string;
+            /** @description The uncached ones. */
+            input_tokens?: number | null;
+            output_tokens?: number | null;
+            cache_read_tokens?: number | null;
+            cache_write_tokens?: number | null;
+            /** @description What the provider charged. It takes the place of the price book. */
+            cost_usd?: number | string | null;
+          }[];
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["FinishedRun"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  voidHold: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  extendHold: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "expires_in_seconds": 3600
+         *     }
+         */
+        "application/json": {
+          expires_in_seconds: number;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["PostedHold"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getHold: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Hold"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getRun: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Run"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getBalance: {
+    parameters: {
+      query?: {
+        display_currency?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["DisplayedBalance"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getStatus: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            workflow_id: string;
+          } & {
+            [key: string]: unknown;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listLedger: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        kind?: "topup" | "bonus" | "grant" | "debit" | "hold" | "release" | "expiry" | "refund" | "dispute" | "reversal" | "settlement";
+        project_id?: string;
+        smith_id?: string;
+        customer_id?: string;
+        idempotency_key?: string;
+        from?: string | number;
+        /** @description Exclusive. */
+        to?: string | number;
+        /** @description `csv` streams every entry that matches. */
+        format?: "json" | "csv";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Entry"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+          "text/csv": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  reverseEntry: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "reason": "The image was blank",
+         *       "amount_cents": 120
+         *     }
+         */
+        "application/json": {
+          reason: string;
+          amount_cents?: number | string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["PostedEntry"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listGrants: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Lot"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createGrant: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 5000,
+         *       "expires_at": "2030-01-01",
+         *       "description": "Trial credit"
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+          /**
+           * @default promotional
+           * @enum {string}
+           */
+          category?: "promotional" | "paid";
+          /**
+           * @description The lowest number is spent first.
+           * @default 50
+           */
+          priority?: number;
+          expires_at?: string | number | null;
+          description?: string | null;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Lot"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getSpendingLimit: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["SpendingLimit"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  setSpendingLimit: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 50000,
+         *       "duration": "monthly",
+         *       "strategy": "fixed"
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+          /** @enum {string} */
+          duration: "daily" | "weekly" | "monthly";
+          /**
+           * @description `fixed` follows the calendar. `sliding` is the last 1, 7 or 30 days, to the minute.
+           * @default fixed
+           * @enum {string}
+           */
+          strategy?: "fixed" | "sliding";
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["SpendingLimit"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deleteSpendingLimit: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["SpendingLimit"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listBudgets: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        scope?: "project" | "customer";
+        scope_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Budget"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createBudget: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "scope": "project",
+         *       "scope_id": "default",
+         *       "limit_cents": 20000,
+         *       "action": "block"
+         *     }
+         */
+        "application/json": {
+          limit_cents: number | string;
+          /**
+           * @default block
+           * @enum {string}
+           */
+          action?: "block" | "warn";
+          /**
+           * @default monthly
+           * @enum {string}
+           */
+          duration?: "daily" | "weekly" | "monthly";
+          /** @enum {string} */
+          scope: "project" | "customer";
+          scope_id: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Budget"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getBudget: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Budget"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deleteBudget: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Budget"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateBudget: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "limit_cents": 30000
+         *     }
+         */
+        "application/json": {
+          limit_cents?: number | string;
+          /** @enum {string} */
+          action?: "block" | "warn";
+          /** @enum {string} */
+          duration?: "daily" | "weekly" | "monthly";
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Budget"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getDrawn: {
+    parameters: {
+      query?: {
+        /** @description Default: this month. */
+        period?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Drawn"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getUsageHistory: {
+    parameters: {
+      query?: {
+        window?: "day" | "hour";
+        /** @description Default: 30 days, or 24 hours, before `to`. */
+        from?: string | number;
+        /** @description Exclusive. Default: now. Both are widened to whole days or hours. */
+        to?: string | number;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["UsageHistory"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getApprovalPolicy: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["ApprovalPolicy"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  setApprovalPolicy: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "threshold_cents": 100000
+         *     }
+         */
+        "application/json": {
+          /** @description Null ends the policy. */
+          threshold_cents: number | string | null;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["ApprovalPolicy"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listApprovals: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        status?: "pending" | "approved" | "rejected" | "expired" | "canceled";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Approval"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getApproval: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Approval"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  approve: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Approval"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  reject: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Approval"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createSetupIntent: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      201: {
+        content: {
+          "application/json": {
+            client_secret: string;
+            setup_intent_id: string;
+            publishable_key: string;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listPaymentMethods: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["PaymentMethod"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  addPaymentMethod: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "payment_method_id": "pm_card_visa"
+         *     }
+         */
+        "application/json": {
+          payment_method_id: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["PaymentMethod"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  setDefaultPaymentMethod: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["PaymentMethod"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  removePaymentMethod: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["PaymentMethod"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createCardPage: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "return_url": "https://app.example.com/billing"
+         *     }
+         */
+        "application/json": {
+          return_url: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": {
+            url: string;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createCheckout: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 2000,
+         *       "return_url": "https://app.example.com/billing"
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+          return_url: string;
+          /**
+           * @description `test` is the second Stripe account, for staff.
+           * @default live
+           * @enum {string}
+           */
+          mode?: "live" | "test";
+          /**
+           * @description With `if_required`, a card payment ends in your page, by `onComplete`.
+           * @default always
+           * @enum {string}
+           */
+          redirect_on_completion?: "always" | "if_required";
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": {
+            client_secret: string;
+            payment_id: string;
+            publishable_key: string;
+            checkout_session_id: string;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createTopup: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 2000
+         *     }
+         */
+        "application/json": {
+          amount_cents: number | string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": {
+            client_secret: string;
+            payment_id: string;
+            publishable_key: string;
+            payment_intent_id: string;
+            tax_cents: number;
+            first_topup_success: boolean;
+            /** @description The default card, should the payer want to use it. */
+            payment_method_id: string | null;
+            brand: string | null;
+            last4: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  openPortal: {
+    parameters: {
+      query?: {
+        return_url?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            url: string;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  reload: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 2000
+         *     }
+         */
+        "application/json": {
+          amount_cents?: number | string;
+          /** @description Credits to buy, without the bonus. With neither field, the auto-reload amount is charged. */
+          credits?: number | string;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Charge"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["PendingCharge"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  retry: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Charge"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["PendingCharge"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getAutoreload: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Autoreload"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  setAutoreload: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "enabled": true,
+         *       "threshold_cents": 500,
+         *       "amount_cents": 2000,
+         *       "daily_cap_cents": 10000
+         *     }
+         */
+        "application/json": {
+          /** @default false */
+          enabled?: boolean;
+          /** @default 1000 */
+          threshold_cents?: number | string;
+          /** @description Required when enabled. */
+          amount_cents?: number | string | null;
+          /** @description The most that is charged automatically in any 24 hours. Default: ten reloads. */
+          daily_cap_cents?: number | string | null;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Autoreload"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deleteAutoreload: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Autoreload"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listOrganizationPayments: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        status?: "pending" | "requires_action" | "succeeded" | "failed" | "canceled";
+        kind?: "checkout" | "topup" | "reload" | "autoreload" | "postpaid" | "invoice" | "card_hold" | "card_check";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Payment"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getPayment: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Payment"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  refundPayment: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "amount_cents": 500,
+         *       "reason": "Bought twice"
+         *     }
+         */
+        "application/json": {
+          /** @description Before tax, which is refunded with it. Default: all that is left. */
+          amount_cents?: number | string;
+          reason: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Payment"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listPayments: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        status?: "pending" | "requires_action" | "succeeded" | "failed" | "canceled";
+        kind?: "checkout" | "topup" | "reload" | "autoreload" | "postpaid" | "invoice" | "card_hold" | "card_check";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Payment"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listInvoices: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        type?: "all" | "auto" | "manual";
+        status?: "draft" | "open" | "paid" | "void" | "uncollectible";
+        payment_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Invoice"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  closeInvoice: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Invoice"];
+        };
+      };
+      /** @description Accepted, and not yet done */
+      202: {
+        content: {
+          "application/json": components["schemas"]["Invoice"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  previewInvoice: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["InvoicePreview"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getInvoice: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Invoice"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getInvoicePdf: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/pdf": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listPrices: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        /** @description Part of a model's or a provider's name. */
+        search?: string;
+        source?: "override" | "built_in";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Price"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getPrice: {
+    parameters: {
+      query?: never;
+      path: {
+        model: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Price"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  setPrice: {
+    parameters: {
+      query?: never;
+      path: {
+        model: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "input": 0.15,
+         *       "output": 0.6,
+         *       "cache_read": 0.075
+         *     }
+         */
+        "application/json": {
+          input: number | string;
+          output: number | string;
+          /** @description Defaults to `input`. */
+          cache_read?: number | string | null;
+          /** @description Defaults to `input`. */
+          cache_write?: number | string | null;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Price"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deletePrice: {
+    parameters: {
+      query?: never;
+      path: {
+        model: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Price"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listMeterEvents: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        period?: string;
+        /** @description A customer's id, or `principal:<smith id>`. */
+        customer_id?: string;
+        smith_id?: string;
+        project_id?: string;
+        /** @description `csv` streams every row that matches. */
+        format?: "json" | "csv";
+        meter?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["MeterEvent"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+          "text/csv": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createMeterEvent: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        "application/json": {
+          /** @description Required, unless the key is bound to a smith. */
+          smith_id?: string;
+          meter: string;
+          /** @description A number or a decimal string, exact to 12 places. */
+          quantity: number | string;
+          idempotency_key?: string | null;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["MeterEvent"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createMeterEventBatch: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        "application/json": {
+          events: {
+            /** @description Required, unless the key is bound to a smith. */
+            smith_id?: string;
+            meter: string;
+            /** @description A number or a decimal string, exact to 12 places. */
+            quantity: number | string;
+            idempotency_key?: string | null;
+          }[];
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            results: {
+              status: number;
+              replayed: boolean;
+              body: components["schemas"]["MeterEvent"] | components["schemas"]["Problem"];
+            }[];
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listModelCalls: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        period?: string;
+        /** @description A customer's id, or `principal:<smith id>`. */
+        customer_id?: string;
+        smith_id?: string;
+        project_id?: string;
+        /** @description `csv` streams every row that matches. */
+        format?: "json" | "csv";
+        model?: string;
+        run_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["RecordedModelCall"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+          "text/csv": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getUsageRollup: {
+    parameters: {
+      query?: {
+        period?: string;
+        /** @description A customer's id, or `principal:<smith id>`. */
+        customer_id?: string;
+        smith_id?: string;
+        project_id?: string;
+        /** @description `csv` streams every row that matches. */
+        format?: "json" | "csv";
+        group_by?: "customer" | "smith" | "project" | "model";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["UsageRollup"];
+          "text/csv": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listCustomers: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        project_id?: string;
+        /** @description `key:value` */
+        external_id?: string;
+        /** @description Part of an id or a name. */
+        search?: string;
+        /** @description `true` lists the archived ones instead. */
+        archived?: "true" | "false";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Customer"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createCustomer: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "name": "Globex",
+         *       "external_ids": {
+         *         "crm": "0017"
+         *       }
+         *     }
+         */
+        "application/json": {
+          name: string;
+          /** @description Its ids in your other systems, such as `{"stripe": "cus_123"}`. */
+          external_ids?: {
+            [key: string]: string;
+          };
+          project_id?: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Customer"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getCustomer: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Customer"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  archiveCustomer: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Customer"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateCustomer: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "external_ids": {
+         *         "crm": "0017",
+         *         "billing": "acct-42"
+         *       }
+         *     }
+         */
+        "application/json": {
+          name?: string;
+          /** @description Replaces the whole map. */
+          external_ids?: {
+            [key: string]: string;
+          };
+          /** @description False brings an archived customer back. */
+          archived?: boolean;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Customer"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listSmiths: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        project_id?: string;
+        customer_id?: string;
+        end_user?: string;
+        /** @description Part of a smith's id, name or end user. */
+        search?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Smith"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createSmith: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "id": "support-bot",
+         *       "name": "Support bot",
+         *       "end_user": "user-31"
+         *     }
+         */
+        "application/json": {
+          name?: string | null;
+          /** @description The person behind it, such as a user id or an email address. */
+          end_user?: string | null;
+          /** @description `""` or null clears it. Usage already recorded stays where it is. */
+          customer_id?: string | null;
+          id?: string;
+          project_id?: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Smith"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getSmith: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Smith"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateSmith: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "name": "Helpdesk bot"
+         *     }
+         */
+        "application/json": {
+          name?: string | null;
+          /** @description The person behind it, such as a user id or an email address. */
+          end_user?: string | null;
+          /** @description `""` or null clears it. Usage already recorded stays where it is. */
+          customer_id?: string | null;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Smith"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listEndUsers: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        project_id?: string;
+        customer_id?: string;
+        end_user?: string;
+        /** @description Part of a smith's id, name or end user. */
+        search?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["EndUser"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listProviders: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        deleted?: "true" | "false";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Provider"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createProvider: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "name": "House cluster",
+         *       "base_url": "https://inference.example.com/v1",
+         *       "models": [
+         *         {
+         *           "id": "llama-3.3-70b",
+         *           "input": 0.3,
+         *           "output": 0.6,
+         *           "max_output_tokens": 8192
+         *         }
+         *       ]
+         *     }
+         */
+        "application/json": {
+          name: string;
+          /** @description An OpenAI-compatible server. Requests go to `<base_url>/chat/completions`. */
+          base_url: string;
+          /** @description Sent to the provider as a bearer token. It is stored encrypted, and never returned. */
+          api_key?: string | null;
+          /** @description Where earnings on the Tempo rail are paid. */
+          payout_address?: string | null;
+          models: {
+            id: string;
+            /** @description US dollars per million tokens. */
+            input: number | string;
+            /** @description US dollars per million tokens. */
+            output: number | string;
+            max_output_tokens: number;
+          }[];
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Provider"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getProvider: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Provider"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deleteProvider: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Provider"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateProvider: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "name": "House cluster, Frankfurt"
+         *     }
+         */
+        "application/json": {
+          name?: string;
+          /** @description An OpenAI-compatible server. Requests go to `<base_url>/chat/completions`. */
+          base_url?: string;
+          /** @description Sent to the provider as a bearer token. It is stored encrypted, and never returned. */
+          api_key?: string | null;
+          /** @description Where earnings on the Tempo rail are paid. */
+          payout_address?: string | null;
+          models?: {
+            id: string;
+            /** @description US dollars per million tokens. */
+            input: number | string;
+            /** @description US dollars per million tokens. */
+            output: number | string;
+            max_output_tokens: number;
+          }[];
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Provider"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getProviderEarnings: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+      };
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["ProviderEarnings"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  recordPayout: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        "application/json": {
+          /**
+           * @description The rail whose earnings were paid.
+           * @default wallet
+           * @enum {string}
+           */
+          rail?: "wallet" | "tempo";
+          amount_usd: number | string;
+          /** @description How to find the payment, such as a bank transfer's number. */
+          reference: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Payout"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getTempoEarnings: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["TempoEarnings"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listOrganizationEvents: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        type?: "credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Event"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listEvents: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        type?: "credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected";
+        organization_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Event"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getEvent: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Event"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listWebhookEndpoints: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        organization_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["WebhookEndpoint"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createWebhookEndpoint: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "url": "https://app.example.com/hooks/cistern",
+         *       "types": [
+         *         "credit.low",
+         *         "payment.failed"
+         *       ]
+         *     }
+         */
+        "application/json": {
+          url: string;
+          /** @default null */
+          description?: string | null;
+          /** @default null */
+          types?: ("credit.low" | "credit.exhausted" | "credit.added" | "credit.expired" | "payment.succeeded" | "payment.failed" | "payment.requires_action" | "payment.refunded" | "payment.disputed" | "autoreload.capped" | "autoreload.paused" | "limit.warning" | "limit.reached" | "approval.requested" | "approval.decided" | "wallet.suspended" | "wallet.resumed" | "invoice.issued" | "invoice.paid" | "debit.rejected")[] | null;
+          /** @default null */
+          organization_id?: string | null;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["WebhookEndpoint"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getWebhookEndpoint: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["WebhookEndpoint"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  deleteWebhookEndpoint: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["WebhookEndpoint"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listWebhookDeliveries: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        endpoint_id?: string;
+        event_id?: string;
+        status?: "pending" | "succeeded" | "failed" | "canceled";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["WebhookDelivery"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  resendEvent: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        "application/json": {
+          endpoint_id?: string;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["ResentEvent"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listOrganizations: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        /** @description Part of an id, name, email address or Stripe customer id. */
+        search?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Organization"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createOrganization: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "id": "acme",
+         *       "name": "Acme",
+         *       "email": "billing@acme.example",
+         *       "currency": "usd"
+         *     }
+         */
+        "application/json": {
+          name: string;
+          /** Format: email */
+          email?: string | null;
+          address?: components["schemas"]["Address"];
+          tax_id?: string | null;
+          /** @description Adopts this Stripe customer and its cards, with no welcome credit. */
+          stripe_customer_id?: string;
+          currency?: string;
+          /** @enum {string} */
+          billing_mode?: "prepaid" | "postpaid" | "enterprise";
+          margin_percent?: number | string;
+          require_card?: boolean;
+          /** @description False records spend and refuses none. */
+          enforce?: boolean;
+          frozen?: boolean;
+          staff?: boolean;
+          id?: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Organization"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getOrganization: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Organization"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateOrganization: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "address": {
+         *         "line1": "Marktplatz 1",
+         *         "postal_code": "10115",
+         *         "city": "Berlin",
+         *         "country": "DE"
+         *       }
+         *     }
+         */
+        "application/json": {
+          name?: string;
+          /** Format: email */
+          email?: string | null;
+          address?: components["schemas"]["Address"];
+          tax_id?: string | null;
+          /** @description Adopts this Stripe customer and its cards, with no welcome credit. */
+          stripe_customer_id?: string;
+          currency?: string;
+          /** @enum {string} */
+          billing_mode?: "prepaid" | "postpaid" | "enterprise";
+          margin_percent?: number | string;
+          require_card?: boolean;
+          /** @description False records spend and refuses none. */
+          enforce?: boolean;
+          frozen?: boolean;
+          staff?: boolean;
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Organization"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listProjects: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Project"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createProject: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "id": "maps",
+         *       "name": "Maps"
+         *     }
+         */
+        "application/json": {
+          id?: string;
+          name: string;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Project"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createConsoleLink: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "return_url": "https://app.example.com/billing",
+         *       "read_only": false
+         *     }
+         */
+        "application/json": {
+          /**
+           * @description Where the pages lead back to.
+           * @default null
+           */
+          return_url?: string | null;
+          /**
+           * @description Without it, an organization key needs `billing:write`.
+           * @default false
+           */
+          read_only?: boolean;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["ConsoleLink"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getAccount: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Account"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getInstallation: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Installation"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listKeys: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        organization_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["Key"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  createKey: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "name": "Inference servers",
+         *       "scopes": [
+         *         "spend",
+         *         "read"
+         *       ]
+         *     }
+         */
+        "application/json": {
+          /** @default null */
+          organization_id?: string | null;
+          scopes: ("admin" | "spend" | "read" | "billing:read" | "billing:write" | "usage:read" | "usage:write" | "approvals:decide" | "inference")[];
+          /** @default null */
+          name?: string | null;
+          /** @default null */
+          project_id?: string | null;
+          /** @default null */
+          smith_id?: string | null;
+        };
+      };
+    };
+    responses: {
+      201: {
+        content: {
+          "application/json": components["schemas"]["Key"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  revokeKey: {
+    parameters: {
+      query?: never;
+      path: {
+        id: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Key"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getSettings: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Settings"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateSettings: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "collect_tax": true,
+         *       "seller": {
+         *         "name": "Example Ltd",
+         *         "tax_id": "IE1234567T"
+         *       }
+         *     }
+         */
+        "application/json": {
+          /** @description False stops every automatic charge of every wallet. */
+          automatic_charges?: boolean;
+          collect_tax?: boolean;
+          /** @description The gateway's fee, out of each provider's share. */
+          platform_fee_percent?: number | string;
+          seller?: {
+            name?: string | null;
+            address?: components["schemas"]["Address"];
+            tax_id?: string | null;
+          };
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Settings"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getCurrency: {
+    parameters: {
+      query?: never;
+      path: {
+        code: string;
+      };
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Currency"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  updateCurrency: {
+    parameters: {
+      query?: never;
+      path: {
+        code: string;
+      };
+    };
+    requestBody: {
+      content: {
+        /**
+         * @example {
+         *       "usd_rate": "0.92",
+         *       "bonus_tiers": [
+         *         {
+         *           "above_cents": 2000000,
+         *           "percent": 5
+         *         }
+         *       ]
+         *     }
+         */
+        "application/json": {
+          welcome_credit_cents?: number | string;
+          min_topup_cents?: number | string;
+          min_threshold_cents?: number | string;
+          topup_presets_cents?: (number | string)[];
+          bonus_tiers?: {
+            above_cents: number | string;
+            percent: number | string;
+          }[];
+          credit_value_cents?: number | string;
+          usd_rate?: number | string;
+          postpaid?: {
+            threshold_cents?: number | string;
+            base_limit_cents?: number | string;
+            growth_percent?: number | string;
+            max_limit_cents?: number | string;
+          };
+        };
+      };
+    };
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Currency"];
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listAuditLog: {
+    parameters: {
+      query?: {
+        limit?: number;
+        cursor?: string;
+        organization_id?: string;
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": {
+            data: components["schemas"]["AuditRecord"][];
+            has_more: boolean;
+            next_cursor: string | null;
+          };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  listModels: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["ModelList"];
+        };
+      };
+      default: {
+        content: {
+          "application/json": components["schemas"]["OpenAIError"];
+        };
+      };
+    };
+  };
+  createChatCompletion: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody: {
+      content: {
+        "application/json": components["schemas"]["ChatCompletionRequest"];
+      };
+    };
+    responses: {
+      /** @description The provider's answer */
+      200: {
+        content: {
+          "application/json": {
+            choices: unknown[];
+          } & {
+            [key: string]: unknown;
+          };
+          "text/event-stream": string;
+        };
+      };
+      default: {
+        content: {
+          "application/json": components["schemas"]["OpenAIError"];
+        };
+      };
+    };
+  };
+}
