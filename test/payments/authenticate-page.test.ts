@@ -50,7 +50,7 @@ describeInBrowser('the page behind authenticate_url', (browser) => {
     await press('Confirm and pay €20.00');
     await answer('Fail');
     await page.getByRole('alert').waitFor();
-    expect(await page.getByRole('alert').textContent()).toMatch(/authenticate/);
+    expect(await page.getByRole('alert').textContent()).toContain('nothing was charged');
     expect([await acme.balance(), await acme.payments()]).toMatchObject([
       400,
       [{ status: 'requires_action' }],
