@@ -90,7 +90,7 @@ export function acmeStory(acme: Sample): Story {
       await acme.post('/v1/budgets', {
         scope: 'project',
         scope_id: 'imagery',
-        limit_cents: 5000,
+        limit_cents: 6000,
         action: 'warn',
       });
     },

@@ -50,7 +50,11 @@ export function Ledger({
         columns={[
           {
             name: 'Entry',
-            cell: (entry) => <Noted note={entry.description}>{ENTRY_KINDS[entry.kind]}</Noted>,
+            cell: (entry) => (
+              <Noted note={entry.description}>
+                {entry.kind === 'debit' && entry.run_id ? 'Model run' : ENTRY_KINDS[entry.kind]}
+              </Noted>
+            ),
           },
           { name: 'Project', roomy: true, cell: (entry) => entry.project_id },
           { name: 'Date', cell: (entry) => <Moment at={entry.effective_at} /> },

@@ -6,7 +6,7 @@ import type { Drawn } from '../../lib/shapes.js';
 import { Card, Meter } from '../../ui/display.js';
 import { Empty, Loaded } from '../../ui/states.js';
 
-function Project({ project, total }: { project: Drawn['projects'][number]; total: number }): ReactNode {
+function Project({ project }: { project: Drawn['projects'][number] }): ReactNode {
   const money = useMoney();
   const cap = project.budget_limit === null ? null : Math.round(project.budget_limit * 10 ** money.digits);
   const kind = project.budget_action === 'warn' ? 'budget' : 'cap';
@@ -19,14 +19,14 @@ function Project({ project, total }: { project: Drawn['projects'][number]; total
           <span className="quiet">{cap === null ? 'with no cap' : `of a ${money.short(cap)} ${kind}`}</span>
         </span>
       </div>
-      <Meter value={project.drawn_cents} of={cap ?? total} isCap={cap !== null} />
+      {cap !== null && <Meter value={project.drawn_cents} of={cap} isCap />}
     </li>
   );
 }
 
 export function ProjectDraw(): ReactNode {
   const drawn = useGet<Drawn>('usage');
-  const list = ({ projects, total_drawn_cents: total }: Drawn): ReactNode => {
+  const list = ({ projects }: Drawn): ReactNode => {
     const shown = projects.filter(
       (project) => project.drawn_cents_decimal !== '0' || project.budget_limit !== null,
     );
@@ -34,7 +34,7 @@ export function ProjectDraw(): ReactNode {
     return (
       <ul className="stack">
         {shown.map((project) => (
-          <Project key={project.project_id} project={project} total={total} />
+          <Project key={project.project_id} project={project} />
         ))}
       </ul>
     );

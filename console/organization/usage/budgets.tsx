@@ -121,7 +121,7 @@ export function Budgets(): ReactNode {
     </FormButton>
   );
   return (
-    <Card title="Budgets" actions={mayWrite && add}>
+    <Card title="Budgets" about="What is reserved counts as used." actions={mayWrite && add}>
       <Table
         rows={budgets}
         keyOf={byId}

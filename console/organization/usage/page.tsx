@@ -71,7 +71,7 @@ function CostByModel({ period }: { period: string }): ReactNode {
   );
   const most = groups.data?.[0]?.charged_cents ?? 0;
   return (
-    <Card title="Cost by model">
+    <Card title="Cost by model" about="Runs, and what end users spent otherwise">
       <Table
         rows={groups}
         keyOf={(group) => group.model ?? ''}
@@ -100,7 +100,7 @@ function CostByProject({ period }: { period: string }): ReactNode {
   );
   const most = projects.data?.[0]?.drawn_cents ?? 0;
   return (
-    <Card title="Cost by project">
+    <Card title="Cost by project" about="Everything drawn from the wallet">
       <Table
         rows={projects}
         keyOf={(project) => project.project_id}
