@@ -74,6 +74,8 @@ export function useList<Row, Answer = List<Row>>(
     initialPageParam: '',
     getNextPageParam: (page) => page.next_cursor,
     placeholderData: keepPreviousData,
+    // Someone who went to look something up expects to find the same rows.
+    refetchOnWindowFocus: false,
   });
   return {
     data: query.data?.pages.flatMap((page) => page.data),
@@ -106,7 +108,9 @@ export function useAction<Input, Result>(
     onSettled(_result, error) {
       const isConflict = error instanceof ApiError && error.problem.code === 'idempotency_conflict';
       if (!error || (isFinal(error) && !isConflict)) key.current = undefined;
-      void client.invalidateQueries();
+      // A form that is to be corrected or sent again must not lose the row that it belongs to.
+      const isFormStillOpen = error instanceof ApiError && (!error.isFinal || error.problem.status === 400);
+      if (!isFormStillOpen) void client.invalidateQueries();
     },
   });
 }

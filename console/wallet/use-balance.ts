@@ -8,8 +8,8 @@ const [HURRIED_MS, USUAL_MS] = [1000, 5000];
 export const chargeStateOf = (balance: Balance): Balance['autoreload'] | NonNullable<Balance['collection']> =>
   balance.collection ?? balance.autoreload;
 
-/** The wallet, kept fresh. Whenever it changes, the rest of the page is fetched again too. */
-export function useBalance(): UseQueryResult<Balance> {
+/** The wallet, kept fresh. Whenever it changes, the rest of the page is fetched again too, but for `steady`. */
+export function useBalance(steady?: 'ledger'): UseQueryResult<Balance> {
   const client = useQueryClient();
   const balance = useGet<Balance>(
     'balance',
@@ -27,8 +27,10 @@ export function useBalance(): UseQueryResult<Balance> {
   const seen = useRef(data);
   useEffect(() => {
     if (seen.current && seen.current !== data)
-      void client.invalidateQueries({ predicate: ({ queryKey }) => queryKey[1] !== 'balance' });
+      void client.invalidateQueries({
+        predicate: ({ queryKey: [, target] }) => target !== 'balance' && target !== steady,
+      });
     seen.current = data;
-  }, [client, data]);
+  }, [client, data, steady]);
   return balance;
 }

@@ -58,7 +58,8 @@ function Summary({ organization, balance }: { organization: Organization; balanc
 }
 
 function Wallet({ organization }: { organization: Organization }): ReactNode {
-  const balance = useBalance();
+  // On a busy wallet, new entries would push the one that is being read off the page.
+  const balance = useBalance('ledger');
   const about = (
     <>
       <code>{organization.id}</code>
