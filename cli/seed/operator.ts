@@ -1,11 +1,5 @@
-import { listen, type RunningServer } from '../../api/server.js';
-import { LOOPBACK } from '../local/ports.js';
 import type { Sample } from './sample.js';
 import type { Story } from './story.js';
-
-/** Plays the operator's own server, which accepts every webhook. */
-export const startNeighbour = (): Promise<RunningServer> =>
-  listen((_request, response) => response.end(), LOOPBACK, 0);
 
 /** The operator's own settings. `acme` lends its connection. */
 export const operatorStory = (acme: Sample, neighbourUrl: string): Story => ({

@@ -42,6 +42,10 @@ export const cobaltStory = (cobalt: Sample): Story => ({
     await cobalt.makeCardBehave('pm_card_amex');
     await cobalt.post('retry');
   },
+  async end() {
+    await cobalt.settled();
+    await cobalt.post('debits', { amount_cents: 640, description: 'Video rendering' });
+  },
 });
 
 const MISSIONS = { mapping: 'Terrain mapping', inspection: 'Fleet inspection' };

@@ -15,10 +15,14 @@ export class Sample extends Stage {
   constructor(
     private readonly variables: Environment,
     readonly id: string,
-    stopIfInterrupted: () => void,
+    private readonly check: () => void,
   ) {
-    super(variables, id, stopIfInterrupted);
+    super(variables, id, check);
   }
+
+  /** The same organization, calling with a key of its own. */
+  withKey = (key: string): Sample =>
+    new Sample({ ...this.variables, CISTERN_ADMIN_KEY: key }, this.id, this.check);
 
   /** A request that has to get `status`, or by default any success. */
   async call<Body = Made>(method: string, path: string, body?: object, status?: number): Promise<Body> {
@@ -34,14 +38,8 @@ export class Sample extends Stage {
   list = async <Item = Made>(path: string): Promise<Item[]> =>
     (await this.call<List<Item>>('GET', path)).data;
 
-  /** With a mail server configured, nobody gets an address: the notices would really be sent. */
   create = (name: string, fields: object = {}): Promise<Made> =>
-    this.post('/v1/organizations', {
-      id: this.id,
-      name,
-      email: this.variables.SMTP_URL ? undefined : `billing@${this.id}.example`,
-      ...fields,
-    });
+    this.post('/v1/organizations', { id: this.id, name, email: `billing@${this.id}.example`, ...fields });
 
   addCard = (like: string): Promise<Made> => this.post('payment-methods', { payment_method_id: like });
 

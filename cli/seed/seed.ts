@@ -4,11 +4,12 @@ import { type Environment, SetupError } from '../../platform/config.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../platform/time.js';
 import { sweep } from '../../workers/sweep.js';
 import type { Lifetime } from '../lifetime.js';
-import { LOOPBACK } from '../local/ports.js';
 import { acmeStory } from './acme.js';
 import type { ShiftedClock } from './clock.js';
-import { operatorStory, startNeighbour } from './operator.js';
+import { startNeighbour } from './neighbour.js';
+import { operatorStory } from './operator.js';
 import { birchStory, cobaltStory, duneStory, emberStory, fjordStory } from './others.js';
+import { providerStory } from './provider.js';
 import { Sample } from './sample.js';
 import type { Moment } from './story.js';
 
@@ -55,14 +56,17 @@ function* momentsUntil(now: number): Generator<Moment & { at: number }> {
 }
 
 async function tell({ billing, clock, lifetime }: SeedParts, sample: (id: string) => Sample): Promise<void> {
-  const neighbour = await startNeighbour();
-  lifetime.atEnd(() => neighbour.stop());
+  const neighbourUrl = await startNeighbour(lifetime);
   const stories = [
-    operatorStory(sample('acme'), `http://${LOOPBACK}:${neighbour.port}`),
+    operatorStory(sample('acme'), neighbourUrl),
     ...Object.entries(STORIES).map(([id, story]) => story(sample(id))),
+    providerStory(sample('dune'), neighbourUrl),
   ];
   const moments = [...momentsUntil(Date.now())];
+  const { level } = billing.log;
   try {
+    // A month of notices would bury what `dev` prints.
+    if (level === 'info') billing.log.level = 'warn';
     clock.set((moments[0]?.at ?? 0) - HOUR_MS);
     for (const story of stories) await story.begin?.();
     for (const moment of moments) {
@@ -73,7 +77,9 @@ async function tell({ billing, clock, lifetime }: SeedParts, sample: (id: string
     }
   } finally {
     clock.reset();
+    billing.log.level = level;
   }
+  await sweep(billing);
   for (const story of stories) await story.end?.();
 }
 

@@ -154,7 +154,7 @@ test.each([
   'data:text/html,hi',
   '/billing',
   `https://example.com/${'a'.repeat(1000)}`,
-])('return_url %.30s is refused', async (address) => {
+])('an unsafe or overlong return_url is refused (%#)', async (address) => {
   const { body } = await (await stack.organization()).post('console-link', { return_url: address });
   expect(body).toMatchObject({ status: 400, errors: [{ field: 'return_url' }] });
 });

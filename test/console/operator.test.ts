@@ -136,6 +136,22 @@ describeInBrowser("the operator's pages", (browser) => {
     expect(await stack.admin.all('/v1/webhook-deliveries')).toHaveLength(before.length + 1);
   });
 
+  test('a payment to a provider is recorded, but never more than is owed', async () => {
+    const [{ id }] = await stack.admin.all('/v1/providers');
+    const standing = async () => (await stack.admin.ok('GET', `/v1/providers/${id}/earnings`)).wallet;
+    const { owed_usd: owed } = await standing();
+    const page = await visit.operator(stack.admin, 'providers');
+    await sees(page, `$${Number(owed).toFixed(2)}`);
+    await follow(page, 'Quarry Compute');
+
+    await press(page, 'Record a payment');
+    await submit(page, { Amount: '9000', Reference: 'Transfer 88' }, 'Record');
+    await sees(page, `This must be at most ${owed}`);
+    await submit(page, { Amount: owed }, 'Record');
+    await sees(card(page, 'Payouts'), 'Transfer 88');
+    expect(await standing()).toMatchObject({ owed_usd: '0' });
+  });
+
   test('post-paid and enterprise wallets show their debt, and sell no credit', async () => {
     const euros = (cents: number) =>
       (cents / 100).toLocaleString('en', { style: 'currency', currency: 'eur' });
@@ -179,7 +195,15 @@ describeInBrowser("the operator's pages", (browser) => {
       await tour(await visit.organization(sample(width > 400 ? 'cobalt' : 'birch'), {}, options), []);
       const operator = await visit.operator(stack.admin, '', options);
       await operator.getByRole('heading', { name: 'Organizations' }).waitFor();
-      await tour(operator, ['Acme Robotics', 'Payments', 'Providers', 'Prices', 'Keys', 'Webhooks']);
+      await tour(operator, [
+        'Acme Robotics',
+        'Payments',
+        'Providers',
+        'Quarry Compute',
+        'Prices',
+        'Keys',
+        'Webhooks',
+      ]);
     },
     240_000,
   );

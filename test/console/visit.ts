@@ -67,7 +67,8 @@ export async function downloaded(page: Page, click: () => Promise<void>) {
 
 /** What axe finds once the page has loaded, and whether it is wider than its window. */
 export async function flawsOf(page: Page): Promise<string[]> {
-  await page.waitForFunction(`document.querySelector('h1') && !document.querySelector('.skeleton')`);
+  await page.getByRole('navigation').waitFor();
+  await page.locator('.skeleton').first().waitFor({ state: 'detached' });
   if (!(await page.evaluate(`'axe' in window`))) await page.evaluate(AXE);
   return page.evaluate(`axe.run({ resultTypes: ['violations'], iframes: false, preload: false }).then(({ violations }) => [
     ...violations.flatMap(({ id, nodes }) => nodes.map((node) => id + ': ' + node.html)),
