@@ -69,9 +69,9 @@ export const dev = ({ dataDir, port, servicesOnly = false, seed: isSeeded }: Dev
       env: process.env,
       progress: console.log,
     });
-    if (isSeeded && !stack.sandbox)
+    if (isSeeded && (!stack.sandbox || stack.env.SMTP_URL))
       throw new SetupError(
-        '--seed charges cards, so it runs only against the sandbox. Unset STRIPE_SECRET_KEY.',
+        '--seed charges cards and mails notices. Unset STRIPE_SECRET_KEY and SMTP_URL, so that none is real.',
       );
     const envPath = join(dataDir, ENV_FILE);
     let next = nextSteps(stack, envPath, servicesOnly);
