@@ -6,6 +6,7 @@ import type { Gateway } from '../gateway/gateway.js';
 import type { Workflows } from '../workflows/client.js';
 import { Gatekeeper } from './auth.js';
 import { readiness } from './health.js';
+import { observeRequests, requestIdOf } from './observe.js';
 import { openApiDocument } from './openapi.js';
 import { pages } from './pages/pages.js';
 import { referencePage } from './pages/reference.js';
@@ -29,6 +30,7 @@ import { paymentRoutes } from './routes/payments.js';
 import { priceRoutes } from './routes/prices.js';
 import { providerRoutes } from './routes/providers.js';
 import { purchaseRoutes } from './routes/purchases.js';
+import { reportRoutes } from './routes/reports.js';
 import { settingsRoutes } from './routes/settings.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { readBody, serveRoute, type Services } from './serve-route.js';
@@ -52,13 +54,14 @@ export const ROUTES: Record<string, Route[]> = {
   Console: consoleRoutes,
   Keys: keyRoutes,
   Settings: settingsRoutes,
+  Reports: reportRoutes,
 };
 
 function answerErrors({ log }: Billing): ErrorRequestHandler {
   return (error, _request, response, _next) => {
     // A download that fails midway must not look complete.
     if (response.headersSent) response.destroy();
-    else sendProblem(response, toProblem(error, log));
+    else sendProblem(response, toProblem(error, log.child({ request_id: requestIdOf(response) })));
   };
 }
 
@@ -70,9 +73,11 @@ export function createApp(
 ): Express {
   const services: Services = { billing, workflows, gatekeeper: new Gatekeeper(billing, adminKey) };
   const app = express().disable('x-powered-by').disable('etag');
+  const declared = new Map<unknown, Route>();
+  app.use(observeRequests(billing.log, declared));
   for (const route of Object.values(ROUTES).flat()) {
     const path = route.path.replace(/\{(\w+)\}/, route.slashesInId ? '*$1' : ':$1');
-    app[route.method](path, serveRoute(services, route));
+    declared.set(app.route(path)[route.method](serveRoute(services, route)), route);
   }
 
   app.use(completionRoutes(gateway, services.gatekeeper));

@@ -10,6 +10,7 @@ import type { Activities } from '../activities/all.js';
 import type { Billing } from '../billing/billing.js';
 import { announceNotices } from '../billing/events/announce.store.js';
 import { recordHeartbeat } from '../billing/outbox/outbox.store.js';
+import { sumLedger } from '../billing/reports/sum-ledger.js';
 import { type Config, SetupError } from '../platform/config.js';
 import type { Logger } from '../platform/log.js';
 import { repeat } from '../platform/repeat.js';
@@ -128,6 +129,7 @@ export async function startWorker({
     startRelay(db, config.databaseUrl, workflows, log),
     repeat('Announcing webhooks and mail', SECOND_MS / 2, log, () => announceNotices(db)),
     repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing)),
+    repeat('Summing the ledger for reports', SWEEP_GAP_MS, log, () => sumLedger(db, 15 * SECOND_MS)),
     // An emptied Temporal has lost them.
     repeat('Registering search attributes', SWEEP_GAP_MS, log, () => workflows.ensureSearchAttributes()),
     ...(config.tempo
