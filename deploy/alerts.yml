@@ -1,0 +1,74 @@
+# Alert rules for Prometheus, which must scrape the API under the job name `cistern`.
+# docs/runbook.md has a section for each. Every API process reports the same backlog, hence the `max`.
+groups:
+  - name: cistern
+    rules:
+      - alert: CisternApiDown
+        expr: absent(up{job="cistern"} == 1)
+        for: 2m
+        labels: { severity: page }
+        annotations: { summary: No API process can be scraped. }
+
+      - alert: CisternPostgresDown
+        expr: cistern_postgres_up == 0
+        for: 1m
+        labels: { severity: page }
+        annotations:
+          { summary: '{{ $labels.instance }} gets no answer from PostgreSQL, so it refuses every spend.' }
+
+      - alert: CisternRequestsFailing
+        expr: >
+          sum(rate(cistern_unsuccessful_requests_total{status=~"5.."}[5m]))
+          / sum(rate(cistern_request_duration_seconds_count[5m])) > 0.01
+        for: 5m
+        labels: { severity: page }
+        annotations: { summary: '{{ $value | humanizePercentage }} of requests fail.' }
+
+      - alert: CisternWorkerSilent
+        expr: min(cistern_worker_silence_seconds) > 60
+        for: 2m
+        labels: { severity: page }
+        annotations: { summary: 'No worker reaches Temporal, so no wallet refills.' }
+
+      - alert: CisternOutboxLag
+        expr: max(cistern_outbox_lag_seconds) > 60
+        for: 5m
+        labels: { severity: page }
+        annotations: { summary: 'A change has waited {{ $value | humanizeDuration }} to reach its workflow.' }
+
+      - alert: CisternWalletsOverdue
+        expr: max(cistern_oldest_due_wallet_seconds) > 300
+        for: 5m
+        labels: { severity: page }
+        annotations: { summary: 'A wallet has been due for a charge for {{ $value | humanizeDuration }}.' }
+
+      # Each kind has its own deadline: 15 minutes for a charge, 24 hours for a payer, 72 for 3-D Secure.
+      # Card holds and invoices are open for days by design.
+      - alert: CisternPaymentStuck
+        expr: >
+          max by (kind, status) (cistern_oldest_open_payment_seconds{kind=~"reload|autoreload|postpaid|card_check", status="pending"}) > 20 * 60
+          or max by (kind, status) (cistern_oldest_open_payment_seconds{kind=~"checkout|topup"}) > 25 * 3600
+          or max by (kind, status) (cistern_oldest_open_payment_seconds{status="requires_action"}) > 73 * 3600
+        for: 5m
+        labels: { severity: page }
+        annotations:
+          { summary: 'A payment of kind {{ $labels.kind }} is {{ $labels.status }} past its deadline.' }
+
+      - alert: CisternStripeEventsUnhandled
+        expr: max(cistern_oldest_stripe_event_seconds) > 600
+        for: 5m
+        labels: { severity: ticket }
+        annotations: { summary: 'An event from Stripe has waited {{ $value | humanizeDuration }}.' }
+
+      - alert: CisternNoticesLate
+        expr: max(cistern_oldest_pending_mail_seconds) > 3600 or max(cistern_oldest_pending_webhook_seconds) > 3600
+        for: 15m
+        labels: { severity: ticket }
+        annotations:
+          { summary: 'A mail or a webhook has been undelivered for {{ $value | humanizeDuration }}.' }
+
+      - alert: CisternAutomaticChargesOff
+        expr: max(cistern_automatic_charges) == 0
+        for: 1h
+        labels: { severity: ticket }
+        annotations: { summary: 'Automatic charges are switched off, so no wallet refills.' }
