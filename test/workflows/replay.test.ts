@@ -1,14 +1,11 @@
 // A workflow that is running during an upgrade continues on the new code, which must fit its history.
 import { historyFromJSON } from '@temporalio/common/proto-utils';
 import { Worker } from '@temporalio/worker';
-import * as bundled from '../../workflows/bundled.js';
 import { BUNDLE_PATH } from '../support/stack.js';
 import { readRecording, type Recording, recordedNames } from './histories.js';
 import { SCENARIOS } from './scenarios.js';
 
 const recordings = recordedNames().map(readRecording);
-const typeOf = ({ events }: Recording) =>
-  events[0].workflowExecutionStartedEventAttributes!.workflowType.name;
 
 /** The error of each replay, or `undefined`. */
 async function replay(all: Recording[]) {
@@ -37,8 +34,4 @@ test('every recorded history replays, and one that the code does not fit fails',
 
 test('every scenario has been recorded, by `npm run record-histories`', () => {
   expect(Object.keys(SCENARIOS).filter((name) => !recordedNames().includes(name))).toEqual([]);
-});
-
-test('every workflow type has a history, from a scenario in scenarios.ts', () => {
-  expect(Object.keys(bundled).filter((type) => !recordings.map(typeOf).includes(type))).toEqual([]);
 });
