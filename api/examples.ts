@@ -50,12 +50,14 @@ export const EXAMPLES: Partial<Record<string, object>> = {
   updateCustomer: { external_ids: { crm: '0017', billing: 'acct-42' } },
   createSmith: { id: 'support-bot', name: 'Support bot', end_user: 'user-31' },
   updateSmith: { name: 'Helpdesk bot' },
-  recordMeterEvent: METER_EVENT,
-  recordMeterEventBatch: { events: [METER_EVENT] },
+  createMeterEvent: METER_EVENT,
+  createMeterEventBatch: { events: [METER_EVENT] },
   createWebhookEndpoint: {
     url: 'https://app.example.com/hooks/cistern',
     types: ['credit.low', 'payment.failed'],
   },
+  resendEvent: {},
+  recordPayout: { amount_usd: '125.40', reference: 'Transfer 2291' },
   createProvider: {
     name: 'House cluster',
     base_url: 'https://inference.example.com/v1',
