@@ -16,13 +16,26 @@ const PATTERNS: Record<DecimalMark, RegExp> = { point: patternWith('.', ','), co
 /** A minus before or after, or an accountant's brackets. */
 const NEGATIVE = /^[-−–] ?(.+)$|^(.+?) ?-$|^\((.+)\)$/;
 
+const SCIENTIFIC = /^\d(?:(?<mark>[.,])(?<digits>\d{1,30}))?e(?<exponent>[-+]?\d{1,2})$/i;
+
+/** A spreadsheet shows 1234567 as `1.23E+06` and saves that, so only a number with every digit of its cents is read. */
+function readScientific(mark: DecimalMark, text: string): Cents | undefined {
+  const { mark: written, digits = '', exponent } = SCIENTIFIC.exec(text)?.groups ?? {};
+  if (exponent === undefined || Number(exponent) > digits.length) return undefined;
+  return written === (mark === 'point' ? ',' : '.') ? undefined : parseDecimal(text.replace(',', '.'));
+}
+
+function readPlain(mark: DecimalMark, text: string): Cents | undefined {
+  const { whole, fraction = '0' } = PATTERNS[mark].exec(text)?.groups ?? {};
+  return text && whole !== undefined ? parseDecimal(`0${whole.replace(/\D/g, '')}.${fraction}`) : undefined;
+}
+
 function readWith(mark: DecimalMark, cell: string): Cents | undefined {
   const text = cell.normalize('NFKC');
   const negated = NEGATIVE.exec(text)?.slice(1).find(Boolean);
   const unsigned = (negated ?? text.replace(/^\+/, '')).trim();
-  const { whole, fraction = '0' } = (unsigned ? PATTERNS[mark].exec(unsigned)?.groups : undefined) ?? {};
-  if (whole === undefined) return undefined;
-  return parseDecimal(`${negated ? '-' : ''}0${whole.replace(/\D/g, '')}.${fraction}`);
+  const amount = readPlain(mark, unsigned) ?? readScientific(mark, unsigned);
+  return negated && amount ? -amount : amount;
 }
 
 /** The mark that a cell proves its file to use, as `12,5` and `1.234.567` both prove the comma. */

@@ -108,5 +108,6 @@ export function readTable(bytes: Buffer): Table | Problem {
   // Exports that were pasted together repeat the header.
   const isHeader = ({ cells }: Line): boolean => cells.every((cell, at) => cell === header.cells[at]);
   const lines = rest.filter((line) => line.cells.some(Boolean) && !isHeader(line));
+  if (lines.length === 0) problems.push({ line: header.line, message: 'there are no rows below the header' });
   return { columns, delimiter, lines, problems, notes };
 }

@@ -9,7 +9,7 @@ import { formatDecimal } from '../../platform/decimal.js';
 import { cistern } from '../cli/cistern.js';
 import { Organization } from '../support/organization.js';
 import { useStack } from '../support/stack.js';
-import { times } from '../support/wait.js';
+import { tally, times } from '../support/wait.js';
 
 const stack = useStack({ worker: false });
 
@@ -49,6 +49,7 @@ describe('reading a file', () => {
     ],
     ['with other headings', CLEAN.replace(/.*/, ' ID , "Name",Paid (cents),promotionalCents')],
     ['with a delimiter ending each row', CLEAN.replace(/(?<!cents)\n/g, ',\n')],
+    ['with exact scientific notation', CLEAN.replace('1234567', '1.234567E+06').replace('-2500.5', '-2.5005e3')],
     ['with the header twice', CLEAN.replace('beta', `${CLEAN.split('\n')[0]}\nbeta`)],
   ])('%s', (_how, file) => {
     const { rows, problems } = read(file);
@@ -86,6 +87,7 @@ describe('reading a file', () => {
     ['id,name,ID\na,A,b', 'the column id is there twice'],
     ['a,A,5', 'there is no header'],
     ['', 'The file is empty'],
+    ['id,name\n', 'no rows below the header'],
     ['PK\x03\x04', 'Save the sheet as CSV'],
   ])('refuses the file %j', (file, message) => {
     expect(said(read(file).problems)).toEqual([expect.stringContaining(message)]);
@@ -124,6 +126,15 @@ describe('importing', () => {
         select event_id from mails union all select id from payments union all select organization_id from wallets where due_at is not null`),
     ).toEqual([]);
     expect((await rich.debit(1)).status).toBe(201);
+  });
+
+  test("stays within Stripe's rate limits", async () => {
+    const customers = await Promise.all(times(30, () => stack.stripe.sdk.customers.create()));
+    await stack.stripe.control('faults', { rate_limits: true });
+    const before = (await stack.stripe.control('requests')).length;
+    expect(await run(['id,name,stripe_customer_id', ...customers.map(({ id }) => `${id},Paced,${id}`)].join('\n'))).toBe(30);
+    const requests = (await stack.stripe.control('requests')).slice(before);
+    expect(tally(requests.map(({ status }) => status))).toEqual({ 200: 60 });
   });
 
   test('makes the same organization as the API does', async () => {

@@ -75,6 +75,15 @@ describe('doctor', () => {
     );
   });
 
+  test("reads the sandbox's endpoint as strictly as Stripe's", async () => {
+    const { webhookEndpoints } = stack.stripe.sdk;
+    const { data } = await webhookEndpoints.list();
+    expect(data).toMatchObject([{ url: `${stack.env.CISTERN_URL}/v1/stripe/webhook`, status: 'enabled' }]);
+    expect((await webhookEndpoints.list({ starting_after: data[0].id })).data).toEqual([]);
+    for (const params of [{ starting_after: 'we_none' }, { limit: 101 }, { status: 'enabled' }])
+      await expect(webhookEndpoints.list(params)).rejects.toMatchObject({ statusCode: 400 });
+  });
+
   test('notices an endpoint that is disabled or lacks an event', () => {
     const endpoint = {
       id: 'we_1',
@@ -181,6 +190,8 @@ describe('reconcile', () => {
     const first = await pay(acme, 3000);
     const { metadata } = await stack.stripe.sdk.paymentIntents.retrieve(first.payment_intent_id);
     await paidAtStripe({ ...metadata, cistern_payment: newId('pay') });
+    // The operator's other traffic pushes it off the first page.
+    await Promise.all(times(100, () => stack.stripe.sdk.paymentIntents.create({ amount: 100, currency: 'eur' })));
     expect(await findings(acme)).toContain(
       'settled: Stripe received €30.00, and the database had no such payment',
     );
