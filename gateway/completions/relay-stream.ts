@@ -46,7 +46,7 @@ export async function relayStream({ first, rest }: Stream, relay: Relay): Promis
     // We asked for this event, and a caller who did not may choke on its empty choices.
     if (output.usage && !output.hasChoices && !request.body.stream_options?.include_usage) continue;
     // A provider must not speak for the payment protocol, whose events ask the payer to sign.
-    const text = formatEvent(event.data, event.event?.startsWith('payment') ? undefined : event.event);
+    const text = formatEvent(event.data, event.event?.includes('payment') ? undefined : event.event);
     transcript?.push(text);
     await outlet.sendEvents(text);
   }

@@ -7,6 +7,9 @@ import { freeKey, keepAnswer } from '../completions/keys.store.js';
 import { insertEarning } from '../earnings/earnings.store.js';
 import { type Bill, totalOf } from '../price.rules.js';
 
+/** A larger one could make the commit time out on every try. */
+const MAX_KEPT_ANSWER = 8 * 2 ** 20;
+
 const toCall = (bill: Bill): ModelCall => ({
   model: bill.model,
   inputTokens: bill.inputTokens,
@@ -45,6 +48,7 @@ export async function chargeWallet(
     if (!(await deleteOpenCompletion(tx, id))) return;
     if (!bill) return tx.atCommit(freeKey(id));
     if (!isRefusal(debit)) tx.atCommit(insertEarning(id, 'wallet', organizationId, bill, clock.now()));
-    if (answer !== undefined) tx.atCommit(keepAnswer(id, encryption.seal(id, answer)));
+    if (answer !== undefined && answer.length <= MAX_KEPT_ANSWER)
+      tx.atCommit(keepAnswer(id, encryption.seal(id, answer)));
   });
 }
