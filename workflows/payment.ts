@@ -6,8 +6,9 @@ import { historyIsLong, show, waitFor } from './lifecycle.js';
 
 /**
  * One attempt to collect money: create the intent, confirm it, wait out 3-D Secure, and end paid or
- * canceled. A Checkout, a card hold and a monthly invoice take the same steps, or some of them. Each step answers with the next, read from the payment's row, so a run that starts
- * halfway through picks up where the last one stopped.
+ * canceled. A Checkout, a card hold and a monthly invoice take the same steps, or some of them.
+ * Each step answers with the next, read from the payment's row, so a run that starts halfway
+ * through picks up where the last one stopped.
  */
 export async function payment(subject: Subject): Promise<string> {
   let hasNews = false;

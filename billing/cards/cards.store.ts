@@ -58,6 +58,22 @@ export const findTwin = (
 export const listCards = (db: Queryable, organizationId: string, page: PageRequest): Promise<Page<Card>> =>
   readPage(db, savedCards(organizationId), page);
 
+/** Notes that the card is being removed, and says whether another one stays. */
+export async function markCardLeaving(
+  db: Queryable,
+  { organizationId, id }: Card,
+  now: Date,
+  until: Date,
+): Promise<boolean> {
+  await db.query(
+    sql`update cards set leaving_until = ${until} where organization_id = ${organizationId} and id = ${id}`,
+  );
+  const other = await db.first(
+    sql`${savedCards(organizationId)} and coalesce(leaving_until <= ${now}, true) limit 1`,
+  );
+  return other !== undefined;
+}
+
 export const markCardRemoved = (
   db: Queryable,
   organizationId: string,

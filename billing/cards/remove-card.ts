@@ -6,28 +6,26 @@ import { collectibleIn } from '../payments/postpaid.rules.js';
 import { paymentInProgress, requestCollection } from '../payments/request-charge.js';
 import { found, isRefusal, orThrow } from '../refusal.js';
 import { detachCard } from '../stripe/cards.js';
+import type { Card } from './card.rules.js';
 import { type CardView, viewCard } from './card.view.js';
-import { findCard, listCards } from './cards.store.js';
+import { findCard, markCardLeaving } from './cards.store.js';
 import { forgetCard } from './keep-cards.js';
 import { syncDefault } from './sync-cards.js';
 
-/** Longer than two charges are waited for. Should this process die, spending resumes by itself. */
+/** Longer than its charges are waited for. Should this process die, spending resumes by itself. */
 const LEAVING_MS = 2 * MINUTE_MS;
 
 /** Stops a post-paid wallet's spend if it has no other card. Says whether it did. */
-const beginLeaving = ({ wallets }: Billing, organizationId: string): Promise<boolean> =>
-  wallets.transact(organizationId, async ({ wallet, now }, tx) => {
-    if (
-      wallet.billingMode !== 'postpaid' ||
-      (await listCards(tx, organizationId, { limit: 2 })).rows.length > 1
-    )
-      return false;
-    wallet.cardLeavingUntil = after(now, LEAVING_MS);
+const beginLeaving = ({ wallets }: Billing, card: Card): Promise<boolean> =>
+  wallets.transact(card.organizationId, async ({ wallet, now }, tx) => {
+    const until = after(now, LEAVING_MS);
+    if (wallet.billingMode !== 'postpaid' || (await markCardLeaving(tx, card, now, until))) return false;
+    wallet.cardLeavingUntil = until;
     return true;
   });
 
 /** Throws unless the debt is paid, but for what is too little to charge. */
-async function collectAll(billing: Billing, caller: Caller): Promise<void> {
+async function collectAll(billing: Billing, caller: Caller, isLastTry = false): Promise<void> {
   const { organizationId } = caller;
   const { openCharge } = (await billing.wallets.read(organizationId)).context;
   if (openCharge?.status === 'pending')
@@ -38,7 +36,9 @@ async function collectAll(billing: Billing, caller: Caller): Promise<void> {
     if (!outcome.credited) throw paymentInProgress(outcome.payment_id);
   } catch (error) {
     // An automatic collection may have come first.
-    if (!isRefusal(error) || error.code !== 'nothing_to_collect') throw error;
+    const code = isRefusal(error) && error.code;
+    if (code === 'payment_in_progress' && !isLastTry) return collectAll(billing, caller, true);
+    if (code !== 'nothing_to_collect') throw error;
   }
 }
 
@@ -47,7 +47,7 @@ export async function removeCard(billing: Billing, caller: Caller, cardId: strin
   const { organizationId, actor } = caller;
   const account = billing.stripe.account();
   const card = found(await findCard(billing.db, organizationId, cardId), 'payment method', cardId);
-  const isLast = await beginLeaving(billing, organizationId);
+  const isLast = await beginLeaving(billing, card);
   try {
     if (isLast) await collectAll(billing, caller);
     await detachCard(account, cardId);

@@ -2,11 +2,11 @@
 import type { Billing } from '../billing.js';
 import { type CardSetup, readCard } from '../stripe/cards.js';
 import { readCustomer, setStripeDefault } from '../stripe/customers.js';
-import { findCard } from './cards.store.js';
+import { findCard, findTwin } from './cards.store.js';
 import { acceptSetUpCard, chooseDefault, forgetCard, type Saving, saveVerifiedCard } from './keep-cards.js';
 
 /** Stripe's default wins if it is a card of ours, since that is what the portal changes. If it has none, it gets ours. */
-export async function syncDefault({ wallets, stripe }: Billing, organizationId: string): Promise<void> {
+export async function syncDefault({ db, wallets, stripe }: Billing, organizationId: string): Promise<void> {
   const { stripeCustomerId, defaultCardId, isDefaultUntold } = await wallets.read(organizationId);
   if (stripeCustomerId && defaultCardId && isDefaultUntold) {
     await setStripeDefault(stripe.account(), stripeCustomerId, defaultCardId);
@@ -23,9 +23,14 @@ export async function syncDefault({ wallets, stripe }: Billing, organizationId: 
     if (defaultCardId) await setStripeDefault(stripe.account(), stripeCustomerId, defaultCardId);
     return;
   }
+  // It may be Checkout's copy of a card that is saved under another id.
+  const copy = (await findCard(db, organizationId, theirs))
+    ? undefined
+    : await readCard(stripe.account(), theirs);
+  const chosen = (copy && (await findTwin(db, organizationId, copy))?.id) ?? theirs;
   await wallets.transact(organizationId, async (book, tx) => {
     // If ours changed while we were reading, the read is stale, and that change sends an event of its own.
-    if (book.wallet.defaultCardId === defaultCardId) await chooseDefault(book, tx, 'stripe', theirs);
+    if (book.wallet.defaultCardId === defaultCardId) await chooseDefault(book, tx, 'stripe', chosen);
   });
 }
 

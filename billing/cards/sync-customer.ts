@@ -1,6 +1,7 @@
 // The organization's details exist twice: here, and on its Stripe customer, where Checkout and the portal change them.
 import { getOrganization, saveDetails } from '../accounts/organizations.store.js';
 import type { Billing } from '../billing.js';
+import type { Address } from '../fields.js';
 import { createCustomer, readCustomer, updateCustomer } from '../stripe/customers.js';
 import { setTaxId } from '../stripe/tax-ids.js';
 
@@ -27,11 +28,15 @@ export async function ensureCustomer(
   });
 }
 
+/** Where Checkout needs no more, it asks only for the country. That must not cost the invoices their street. */
+const addressFrom = (theirs: Address | null, ours: Address | null): Address | null =>
+  !theirs || (!theirs.line1 && ours?.line1 && theirs.country === ours.country) ? ours : theirs;
+
 /** Takes over the address and tax id that the payer gave Stripe, unless the operator's are newer. */
 export async function takeDetails(
   { wallets, stripe }: Billing,
   organizationId: string,
-  wasTaxIdRemoved = false,
+  deletedTaxId?: string,
 ): Promise<void> {
   const { stripeCustomerId, detailsVersion, detailsTold } = await wallets.read(organizationId);
   const customer =
@@ -42,7 +47,10 @@ export async function takeDetails(
   await wallets.transact(organizationId, async ({ wallet }, tx) => {
     if (wallet.detailsVersion !== detailsVersion) return;
     const ours = await getOrganization(tx, organizationId);
-    const taxId = customer.taxId ?? (wasTaxIdRemoved ? null : ours.taxId);
-    tx.atCommit(saveDetails(organizationId, { ...ours, address: customer.address ?? ours.address, taxId }));
+    // Ours may be of a kind that Stripe does not know, so its absence there says nothing.
+    const taxId = customer.taxId ?? (ours.taxId === deletedTaxId ? null : ours.taxId);
+    tx.atCommit(
+      saveDetails(organizationId, { ...ours, address: addressFrom(customer.address, ours.address), taxId }),
+    );
   });
 }

@@ -1,11 +1,15 @@
+import { findOrganizationOfCustomer } from '../accounts/organizations.store.js';
 import type { Billing } from '../billing.js';
 import { saveSetUpCard, syncCard, syncDefault } from '../cards/sync-cards.js';
 import { takeDetails } from '../cards/sync-customer.js';
 import { isOverAtStripe, isPayerDriven, type Payment, type StripeMode } from '../payments/payment.rules.js';
-import { findPaymentAtStripe, findUnpaidInvoices } from '../payments/payments.store.js';
-import { refresh, settleFound } from '../payments/settle.js';
+import { findPaymentAtStripe } from '../payments/payments.store.js';
+import { refresh } from '../payments/settle.js';
+import { settleFound, settleListed } from '../payments/settle-found.js';
 import { syncMovements } from '../refunds/sync-movements.js';
 import { readSetup } from '../stripe/cards.js';
+import { find } from '../stripe/errors.js';
+import { readDeletedTaxId } from '../stripe/events.js';
 import { readIntent } from '../stripe/intents.js';
 import { findUnhandledEvent, markHandled, type StripeEvent } from './inbox.store.js';
 
@@ -24,14 +28,15 @@ export async function followPayment(
   const { intent } = await readIntent(stripe.account(mode), objectId);
   await settleFound(billing, intent);
   // An invoice's intent carries nothing of ours, and we learn its id only by reading the paid invoice.
-  const invoices = !intent.origin && intent.customerId ? await findUnpaidInvoices(db, intent.customerId) : [];
-  for (const invoice of invoices) await refresh(billing, invoice);
+  const owner =
+    !intent.origin && intent.customerId && (await findOrganizationOfCustomer(db, intent.customerId));
+  if (owner) await settleListed(billing, owner.id, 'invoices');
   return findPaymentAtStripe(db, objectId);
 }
 
 async function follow(
   billing: Billing,
-  { type, mode, organizationId, objectId }: StripeEvent,
+  { id, type, mode, organizationId, objectId }: StripeEvent,
 ): Promise<unknown> {
   switch (type) {
     case 'refund.created':
@@ -40,8 +45,16 @@ async function follow(
     case 'charge.dispute.funds_withdrawn':
     case 'charge.dispute.funds_reinstated': {
       const payment = await followPayment(billing, mode, objectId);
+      // A Checkout Session can lag behind its intent, and this event does not come again.
+      if (payment?.intentStatus === 'processing') throw new Error(`${payment.id} is not settled yet`);
       return payment && syncMovements(billing, payment);
     }
+    case 'invoice.paid':
+    case 'invoice.voided':
+    case 'invoice.marked_uncollectible':
+      return (
+        (await followPayment(billing, mode, objectId)) ?? settleListed(billing, organizationId, 'invoices')
+      );
     case 'setup_intent.succeeded':
       return saveSetUpCard(
         billing,
@@ -56,8 +69,9 @@ async function follow(
       await takeDetails(billing, organizationId);
       return syncDefault(billing, organizationId);
     case 'customer.tax_id.created':
+      return takeDetails(billing, organizationId);
     case 'customer.tax_id.deleted':
-      return takeDetails(billing, organizationId, type === 'customer.tax_id.deleted');
+      return takeDetails(billing, organizationId, await readDeletedTaxId(billing.stripe.account(), id));
     default: {
       const payment = await followPayment(billing, mode, objectId);
       const mayHaveSavedCard =
@@ -71,6 +85,7 @@ async function follow(
 export async function handleStripeEvent(billing: Billing, id: string): Promise<void> {
   const event = await findUnhandledEvent(billing.db, id);
   if (!event) return;
-  await follow(billing, event);
+  // An object that Stripe no longer has will never have news.
+  await find(follow(billing, event));
   await markHandled(billing.db, id, billing.clock.now());
 }

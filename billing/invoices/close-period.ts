@@ -14,12 +14,12 @@ import { type Wallet, wrongMode } from '../ledger/wallet.rules.js';
 import { awaitPayment, requireWorker } from '../payments/await-payment.js';
 import { isToBeTaxed, recordPayment } from '../payments/change-payment.js';
 import { NO_CARD, type Payment } from '../payments/payment.rules.js';
-import { found, Refusal } from '../refusal.js';
+import { Refusal } from '../refusal.js';
 import { previewTax } from '../stripe/invoices.js';
 import { addInvoice } from './follow-payment.js';
 import type { Invoice } from './invoice.rules.js';
 import { type InvoicePreview, viewPreview } from './invoice.view.js';
-import { findInvoiceOfPayment } from './invoices.store.js';
+import { getInvoiceOfPayment } from './invoices.store.js';
 import { type Bill, billFor } from './period.rules.js';
 import { findUnbilledSpend, identifyClose, markBilled } from './period.store.js';
 
@@ -80,15 +80,9 @@ export async function closeNow(billing: Billing, caller: Caller): Promise<Answer
   );
   const isAnswered = (payment: Payment): boolean =>
     payment.intentStatus === 'requires_payment_method' || payment.error !== null;
-  await awaitPayment(billing, { organizationId, id: result.id }, replayed, isAnswered);
-  return {
-    result: found(
-      await findInvoiceOfPayment(billing.db, organizationId, result.id),
-      'invoice for',
-      result.id,
-    ),
-    replayed,
-  };
+  const ref = { organizationId, id: result.id };
+  await awaitPayment(billing, ref, replayed, isAnswered);
+  return { result: await getInvoiceOfPayment(billing.db, ref), replayed };
 }
 
 /** What closing now would bill. */

@@ -1,6 +1,8 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
 import { andEquals, type Sql, sql, upsert } from '../../platform/database/sql.js';
+import type { PaymentRef } from '../payments/payment.rules.js';
+import { found } from '../refusal.js';
 import type { Invoice } from './invoice.rules.js';
 
 const PREFIXES = { invoice: 'INV', credit_note: 'CN' };
@@ -32,6 +34,11 @@ export const findInvoiceOfPayment = (
   paymentId: string,
 ): Promise<Invoice | undefined> =>
   db.first(sql`${invoicesOf(organizationId)} and payment_id = ${paymentId} and kind = 'invoice'`);
+
+export const getInvoiceOfPayment = async (
+  db: Queryable,
+  { organizationId, id }: PaymentRef,
+): Promise<Invoice> => found(await findInvoiceOfPayment(db, organizationId, id), 'invoice for', id);
 
 export const findCreditNote = (
   db: Queryable,

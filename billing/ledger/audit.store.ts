@@ -3,6 +3,7 @@ import type { Queryable } from '../../platform/database/database.js';
 import { type Sql, sql } from '../../platform/database/sql.js';
 import { SPEND_COMPARISONS } from '../limits/audit.store.js';
 import { METERING_COMPARISONS } from '../metering/audit.store.js';
+import { PAYMENT_COMPARISONS } from '../payments/audit.store.js';
 
 export interface Difference {
   organizationId: string;
@@ -40,6 +41,7 @@ const COMPARISONS: Sql[] = [
     from payments full join (
       select organization_id, payment_id, payment_id as id, sum(amount) as credited from entries
       where kind in ('topup', 'bonus', 'settlement') group by 1, 2) as credits using (organization_id, id)`,
+  ...PAYMENT_COMPARISONS,
   ...SPEND_COMPARISONS,
   ...METERING_COMPARISONS,
 ];

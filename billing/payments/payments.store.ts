@@ -42,11 +42,10 @@ export const findPaymentByAnyId = (
 export const findPaymentAtStripe = (db: Queryable, id: string): Promise<Payment | undefined> =>
   db.first(sql`select * from payments where ${isAtStripeAs(id)}`);
 
-export const findUnpaidInvoices = (db: Queryable, stripeCustomerId: string): Promise<Payment[]> =>
+export const findUndraftedInvoices = (db: Queryable, organizationId: string): Promise<Payment[]> =>
   db.query(sql`
-    select payments.* from payments join wallets using (organization_id)
-    where wallets.stripe_customer_id = ${stripeCustomerId} and kind = 'invoice'
-      and intent_status not in ('succeeded', 'canceled')`);
+    select * from payments
+    where organization_id = ${organizationId} and kind = 'invoice' and closed_at is null and stripe_id is null`);
 
 export const findLastCardCheck = (
   db: Queryable,

@@ -30,12 +30,16 @@ export function hastenCollection({ wallet, now }: Book): void {
 
 /** Keeps what the wallet notes about its debt true after any change of the balance. */
 export function trackDebt({ wallet, now }: Book): void {
-  if (wallet.disputedDebt > 0n) wallet.disputedDebt = min(wallet.disputedDebt, debtIn(wallet));
+  // Credit of any kind has paid some of it.
+  if (wallet.disputedDebt > 0n && wallet.disputedDebt > debtIn(wallet)) {
+    wallet.disputedDebt = debtIn(wallet);
+    liftDispute(wallet);
+  }
   if (wallet.billingMode === 'prepaid' || unbilledIn(wallet) === 0n) wallet.collectAt = null;
   else wallet.collectAt ??= startOfMonth(now, 1);
 }
 
-/** Ends a dispute's suspension once a payment or a win has left nothing of its debt to collect. */
+/** Ends a dispute's suspension once a payment, a grant or a win has left nothing of its debt to collect. */
 export function liftDispute(wallet: Wallet): void {
   if (chargeableOf(min(wallet.disputedDebt, debtIn(wallet)), wallet.currency) > 0n) return;
   wallet.disputedDebt = 0n;

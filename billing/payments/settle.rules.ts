@@ -11,6 +11,7 @@ import {
   chargesSavedCard,
   type ClosingReason,
   type Intent,
+  isOverAtStripe,
   isPayerDriven,
   type Payment,
 } from './payment.rules.js';
@@ -118,11 +119,15 @@ function isOutdated({ stripeId, intentStatus: known }: Payment, { id, status }: 
   );
 }
 
+/** Stripe copies the metadata onto a duplicate or a revision of an invoice, which is the operator's own. */
+const isOtherInvoice = (payment: Payment, { id }: Intent): boolean =>
+  payment.kind === 'invoice' && (isOverAtStripe(payment) || (payment.stripeId ?? id) !== id);
+
 /** The one function that settles a payment, whoever learns of the intent's state first. */
 export function applyIntent(settling: Settling, intent: Intent): void {
   const { book, payment } = settling;
-  if (payment.status === 'succeeded' || (intent.status !== 'succeeded' && isOutdated(payment, intent)))
-    return;
+  if (payment.status === 'succeeded' || isOtherInvoice(payment, intent)) return;
+  if (intent.status !== 'succeeded' && isOutdated(payment, intent)) return;
   payment.stripeId = intent.id;
   payment.paymentIntentId = intent.paymentIntentId ?? payment.paymentIntentId;
   payment.intentStatus = intent.status;

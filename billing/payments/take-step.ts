@@ -14,9 +14,10 @@ import type { ClosingReason, Intent, Payment, PaymentRef } from './payment.rules
 import { viewPayment } from './payment.view.js';
 import { findPayment, getPayment, loadCapUses } from './payments.store.js';
 import { collectibleIn } from './postpaid.rules.js';
-import { addTax, recoverForgottenCharges } from './prepare-payment.js';
+import { addTax } from './add-tax.js';
 import { canCollect } from './schedule.rules.js';
 import { look, settle, settleLocked } from './settle.js';
+import { settleListed } from './settle-found.js';
 import { closeUnpaid, type Settling } from './settle.rules.js';
 import { type Action, deadlineOf, nextStep, remindersDue, scheduleCheck } from './steps.rules.js';
 
@@ -63,12 +64,13 @@ export async function createWithTax(
 }
 
 async function create(billing: Billing, payment: Payment): Promise<Payment> {
-  if (payment.kind === 'invoice') return record(billing, payment, await draftAtStripe(billing, payment));
-  if (!payment.isRequested) {
-    await recoverForgottenCharges(billing, payment);
+  const isInvoice = payment.kind === 'invoice';
+  if (isInvoice || !payment.isRequested) {
+    await settleListed(billing, payment.organizationId, isInvoice ? 'invoices' : 'intents');
     const current = await getPayment(billing.db, payment);
     if (nextStep(current, billing.clock.now()).action !== 'create') return current;
   }
+  if (isInvoice) return record(billing, payment, await draftAtStripe(billing, payment));
   try {
     return await record(billing, payment, await createWithTax(billing, payment, 'its_workflow'));
   } catch (error) {

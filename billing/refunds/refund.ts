@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { formatDecimal, max, min } from '../../platform/decimal.js';
-import { newId } from '../../platform/ids.js';
 import { recordAudit } from '../accounts/audit-log.store.js';
 import type { Caller } from '../accounts/caller.rules.js';
 import { chargeStep } from '../accounts/currency.rules.js';
 import type { Billing } from '../billing.js';
 import * as field from '../fields.js';
 import type { Answer } from '../idempotency/claim.rules.js';
-import { once, recall } from '../idempotency/once.js';
+import { derivedKey, once, recall } from '../idempotency/once.js';
 import { type Cents, wholeCents } from '../money.js';
 import type { Payment } from '../payments/payment.rules.js';
 import { findPaymentByAnyId } from '../payments/payments.store.js';
@@ -63,7 +62,8 @@ async function findOrRecord(
     once(tx, caller.claim, () => {
       const cents = wholeCents(grossToRefund(payment, request.amount_cents));
       recordAudit(tx, caller, billing.clock.now(), 'refund.requested', payment.id, request);
-      return { id: newId('refund'), cents, reason: request.reason };
+      // Derived from the key, so that a repeat finds its refund at Stripe even after the database was restored.
+      return { id: `${payment.id}/refund/${derivedKey(caller.claim)}`, cents, reason: request.reason };
     }),
   );
 }
@@ -81,7 +81,6 @@ export async function refund(
     billing.stripe.account(payment.mode),
     payment.paymentIntentId ?? '',
     order,
-    replayed,
   );
   if (outcome instanceof StripeRejection)
     throw new Refusal('not_refundable', outcome.message, { stripe_code: outcome.reason.code });

@@ -4,7 +4,7 @@ import { SECOND_MS } from '../../platform/time.js';
 import { identifier } from '../fields.js';
 import type { IntentOrigin, StripeMode } from '../payments/payment.rules.js';
 import type { StripeAccount } from './account.js';
-import { call } from './errors.js';
+import { call, find } from './errors.js';
 import { originOf } from './origin.js';
 
 /** What the webhook endpoint must be subscribed to. `events.list` takes at most 20 types. */
@@ -97,6 +97,12 @@ export function verifyWebhook(
   } catch {
     return undefined;
   }
+}
+
+/** A deleted tax id cannot be read afresh, so only its event says what it was. */
+export async function readDeletedTaxId({ sdk }: StripeAccount, eventId: string): Promise<string | undefined> {
+  const event = await find(sdk.v1.events.retrieve(eventId));
+  return event?.type === 'customer.tax_id.deleted' ? event.data.object.value : undefined;
 }
 
 /** The events since a time, newest first. */

@@ -73,24 +73,15 @@ export async function readInvoice(account: StripeAccount, payment: Payment): Pro
   return fromInvoice(account, invoice ?? (deleted as Stripe.Invoice));
 }
 
-const periodKeyOf = (invoice: Invoice): string => invoice.periodEnd?.toISOString() ?? '';
-
-/** The customer's invoices of ours that bill the same period and are not void. */
-export async function listInvoicesLike(
-  account: StripeAccount,
-  customer: string,
-  invoice: Invoice,
-): Promise<Intent[]> {
-  const { data } = await call(
-    account.sdk.v1.invoices.list({ customer, limit: 100, expand: ['data.payments'] }),
-  );
-  return data
-    .filter(
-      ({ status, metadata }) => status !== 'void' && metadata?.cistern_period_end === periodKeyOf(invoice),
-    )
-    .map((found) => fromInvoice(account, found))
-    .filter(({ origin }) => origin?.amount === invoice.subtotal);
+/** The customer's latest invoices that this installation made and that ask for money, oldest first. */
+export async function listOurInvoices(account: StripeAccount, customer: string): Promise<Intent[]> {
+  const page = await find(account.sdk.v1.invoices.list({ customer, limit: 100, expand: ['data.payments'] }));
+  return (page?.data ?? [])
+    .map((invoice) => fromInvoice(account, invoice))
+    .filter((intent) => intent.origin && intent.status !== 'canceled')
+    .reverse();
 }
+export { listOurInvoices as listInvoicesLike };
 
 /**
  * Stripe sends an invoice only to a customer with an email address. Any other is issued all the same, to be
@@ -100,7 +91,6 @@ export async function createDraft(
   account: StripeAccount,
   customer: string,
   payment: Payment,
-  invoice: Invoice,
   isToSend: boolean,
 ): Promise<Intent> {
   const params: Stripe.InvoiceCreateParams = {
@@ -108,7 +98,7 @@ export async function createDraft(
     currency: payment.currency,
     auto_advance: false,
     automatic_tax: { enabled: payment.isTaxed },
-    metadata: { ...metadataOf(account, payment), cistern_period_end: periodKeyOf(invoice) },
+    metadata: metadataOf(account, payment),
     ...(isToSend && { collection_method: 'send_invoice', days_until_due: DAYS_UNTIL_DUE }),
   };
   const idempotencyKey = `${payment.id}/create/${payment.checks}/${String(isToSend)}`;

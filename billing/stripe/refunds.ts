@@ -39,14 +39,13 @@ export async function listMovements(account: StripeAccount, paymentIntentId: str
   return [...refunds.reverse().flatMap(movementsOfRefund), ...disputes.reverse().flatMap(movementsOfDispute)];
 }
 
-/** Stripe forgets an idempotency key after a day, so a repeat first looks for the refund itself. */
+/** Stripe forgets an idempotency key after a day, so this first looks for the refund itself. */
 export async function createRefund(
   account: StripeAccount,
   paymentIntentId: string,
   order: RefundOrder,
-  isRepeat: boolean,
 ): Promise<StripeRejection | undefined> {
-  const earlier = isRepeat ? await refundsOf(account, paymentIntentId) : [];
+  const earlier = await refundsOf(account, paymentIntentId);
   if (earlier.some((refund) => refund.metadata?.cistern_refund === order.id)) return undefined;
   const params = {
     payment_intent: paymentIntentId,

@@ -9,6 +9,8 @@ create table cards (
   exp_year integer not null,
   fingerprint text,
   created_at timestamptz not null,
+  -- While it is being removed, it does not count as the wallet's other card.
+  leaving_until timestamptz,
   removed_at timestamptz,
   primary key (organization_id, id)
 );

@@ -39,7 +39,8 @@ create table invoices (
 create index on invoices (organization_id, position);
 create unique index one_invoice_per_payment on invoices (organization_id, payment_id) where kind = 'invoice';
 create unique index one_credit_note_per_refund on invoices (organization_id, refund_id) where refund_id is not null;
-create unique index one_invoice_per_close on invoices (organization_id, closing_sequence, voided_before)
+-- Disputed debt is left off a month's invoice, so a later one may close at the same entry.
+create unique index one_invoice_per_close on invoices (organization_id, closing_sequence, voided_before, period_end)
   where closing_sequence is not null;
 
 -- How much of each project's spend is on monthly invoices, or dates from before them. The rest is its next line.

@@ -1,0 +1,142 @@
+// Objects of ours that we come across at Stripe. The database may lack their payments: it was restored from before them.
+import type { Transaction } from '../../platform/database/database.js';
+import { max } from '../../platform/decimal.js';
+import { findOrganization } from '../accounts/organizations.store.js';
+import type { Billing } from '../billing.js';
+import { addInvoice } from '../invoices/follow-payment.js';
+import type { Cents } from '../money.js';
+import { listOurIntents } from '../stripe/intents.js';
+import { listOurInvoices } from '../stripe/invoices.js';
+import { changeLockedPayment } from './change-payment.js';
+import {
+  chargesSavedCard,
+  type Intent,
+  type IntentOrigin,
+  isAuthorization,
+  isOverAtStripe,
+  isPayerDriven,
+  isSettlement,
+  newPayment,
+  NO_CARD,
+  type Payment,
+} from './payment.rules.js';
+import {
+  findPayment,
+  findPayments,
+  findUndraftedInvoices,
+  getPayment,
+  insertPayment,
+} from './payments.store.js';
+import { refresh, settleLocked } from './settle.js';
+import { closeUnpaid, type Settling, trackOpenCharge } from './settle.rules.js';
+
+type Locked = Omit<Settling, 'payment'>;
+
+const taxIn = (intent: Intent, origin: IntentOrigin): Cents => max(0n, intent.total - origin.amount);
+
+/** Makes room for an open charge found at Stripe. False if ours may have reached the bank too. */
+async function yieldOpenCharge(locked: Locked, tx: Transaction): Promise<boolean> {
+  const { organizationId, context } = locked.book.wallet;
+  if (!context.openCharge) return true;
+  const settling = {
+    ...locked,
+    payment: await getPayment(tx, { organizationId, id: context.openCharge.id }),
+  };
+  if (settling.payment.confirmStartedAt) return false;
+  await changeLockedPayment(settling, tx, 'someone_else', () => closeUnpaid(settling, 'superseded'));
+  return true;
+}
+
+/** An invoice that we were about to send asks for the same debt, so it is voided. What is left goes on the next. */
+async function adoptInvoice(locked: Locked, tx: Transaction, adopted: Payment): Promise<void> {
+  for (const payment of await findUndraftedInvoices(tx, adopted.organizationId)) {
+    if (payment.id === adopted.id) continue;
+    const settling = { ...locked, payment };
+    await changeLockedPayment(settling, tx, 'someone_else', () => {
+      payment.intentStatus = 'canceled';
+      closeUnpaid(settling, 'superseded');
+    });
+  }
+  locked.book.wallet.invoicedDebt += adopted.amount;
+  await addInvoice(locked.book, tx, adopted, { status: 'draft', paidAt: null });
+}
+
+async function adopt(
+  locked: Locked,
+  tx: Transaction,
+  intent: Intent,
+  origin: IntentOrigin,
+): Promise<Payment | undefined> {
+  const { book } = locked;
+  const { paymentId: id, ...fields } = origin;
+  const isPaid = intent.status === 'succeeded';
+  // These can take no money, or only from a payer, and then they are found again.
+  if (intent.status === 'canceled' || intent.status === 'requires_confirmation') return undefined;
+  if (!isPaid && isPayerDriven(origin)) return undefined;
+  // Stripe's event is tried again until the operator has set the currency as it was.
+  if (intent.currency !== book.wallet.currency)
+    throw new Error(`${intent.id} is in ${intent.currency}, and its wallet in ${book.wallet.currency}`);
+  if (!isPaid && chargesSavedCard(origin) && !(await yieldOpenCharge(locked, tx))) return undefined;
+  const payment = newPayment(book, {
+    ...fields,
+    ...NO_CARD,
+    id,
+    isRequested: origin.kind !== 'autoreload' && !isSettlement(origin),
+    tax: taxIn(intent, origin),
+    stripeCustomerId: intent.customerId,
+    createdAt: intent.createdAt,
+    confirmStartedAt: intent.createdAt,
+    // Nobody is left who would capture it.
+    ...(isAuthorization(origin) && { closingReason: 'not_needed' }),
+    // A paid one enters closed and is credited next, so it never competes with the wallet's open charge.
+    ...(isPaid && { status: 'canceled', closedAt: book.now }),
+  });
+  await insertPayment(tx, payment);
+  trackOpenCharge(book, payment);
+  if (payment.kind === 'invoice') await adoptInvoice(locked, tx, payment);
+  return payment;
+}
+
+/** Settles a PaymentIntent or an invoice, whether or not we have its payment. */
+export async function settleFound(billing: Billing, intent: Intent): Promise<void> {
+  const { wallets, links, db } = billing;
+  const { origin } = intent;
+  const organization = origin && (await findOrganization(db, origin.organizationId));
+  if (!origin || !organization) return;
+  const ref = { organizationId: organization.id, id: origin.paymentId };
+  const known = await findPayment(db, ref);
+  // Test money pays for nothing but a staff organization's test-mode Checkout, whatever its metadata says.
+  const mayBeTest = known ? known.mode === 'test' : organization.staff && origin.kind === 'checkout';
+  if (origin.mode === 'test' && !mayBeTest) return;
+  // Checkout's intent knows nothing of the tax in it. Its session does.
+  if (known?.kind === 'checkout' && known.stripeId) {
+    await refresh(billing, known);
+    return;
+  }
+  await wallets.transact(organization.id, async (book, tx) => {
+    const payment = (await findPayment(tx, ref)) ?? (await adopt({ book, links }, tx, intent, origin));
+    if (!payment) return;
+    if (!payment.stripeId) payment.tax = taxIn(intent, origin);
+    const settling = { book, payment, links };
+    await changeLockedPayment(settling, tx, 'someone_else', () => settleLocked(settling, tx, intent));
+  });
+}
+
+/** Catches up with the wallet's latest PaymentIntents or invoices at Stripe. They must count before more is asked for. */
+export async function settleListed(
+  billing: Billing,
+  organizationId: string,
+  what: 'intents' | 'invoices',
+): Promise<void> {
+  const { stripeCustomerId } = await billing.wallets.read(organizationId);
+  if (!stripeCustomerId) return;
+  const list = what === 'intents' ? listOurIntents : listOurInvoices;
+  const intents = await list(billing.stripe.account(), stripeCustomerId);
+  const ids = intents.map((intent) => intent.origin?.paymentId ?? '');
+  const known = await findPayments(billing.db, organizationId, ids);
+  for (const intent of intents) {
+    const ours = known.find(({ id }) => id === intent.origin?.paymentId);
+    const isNews = !ours || (ours.intentStatus !== intent.status && !isOverAtStripe(ours));
+    if (isNews && intent.origin?.organizationId === organizationId) await settleFound(billing, intent);
+  }
+}
