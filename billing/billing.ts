@@ -44,7 +44,7 @@ export async function openBilling(config: Config, clock: Clock, log: Logger): Pr
       db,
       wallets: createWallets(db, clock),
       meterLogs: new MeterLogs(db, clock),
-      stripe: connectStripe(config.stripe, installationId),
+      stripe: connectStripe(config.stripe, installationId, db),
       links: createLinks(config),
       encryption: createEncryption(config.secret, config.previousSecret),
       mailer: createMailer(config.mail, config.publicUrl, log),

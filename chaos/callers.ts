@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { APIS, type Cluster } from './cluster.js';
 import { type Answer, type Call, isSuccess, isUnknown } from './evidence.js';
@@ -86,7 +87,7 @@ export class Callers {
 
   /** For reading and setting up, which is not written down and has to succeed. */
   async ask<Result>(request: Request): Promise<Result> {
-    const key = `setup-${this.requests}`;
+    const key = randomUUID();
     for (let attempt = 0; ; attempt++) {
       await this.pause(attempt);
       const reply = await this.send(request, key);

@@ -1,4 +1,5 @@
 // The wallets of a run, each made to meet a different gate or way of paying.
+import type { Bank } from './bank.js';
 import type { Callers, Request } from './callers.js';
 import { type Balance, BUDGETED_PROJECT, POSTPAID, PRICING, type Terms } from './evidence.js';
 import { mapFew } from './flow.js';
@@ -19,11 +20,14 @@ const rolesFor = (spend: number) =>
       mode: 'prepaid',
       reload: { ...RELOAD, daily_cap_cents: Math.max(2000, Math.round(spend / 3)) },
     },
-    /** Its card is declined or challenged now and then. */
-    troubled: { mode: 'prepaid', reload: RELOAD },
+    /** The bank challenges every charge. */
+    challenged: { mode: 'prepaid', reload: RELOAD },
+    /** The bank declines the card now and then. */
+    declined: { mode: 'prepaid', reload: RELOAD },
     frozen: { mode: 'prepaid', isFrozen: true },
     postpaid: { mode: 'postpaid' },
-    troubledPostpaid: { mode: 'postpaid' },
+    challengedPostpaid: { mode: 'postpaid' },
+    declinedPostpaid: { mode: 'postpaid' },
     enterprise: { mode: 'enterprise', approvalThreshold: 55 },
     limited: {
       mode: 'enterprise',
@@ -85,7 +89,7 @@ export async function setPrices(callers: Callers): Promise<void> {
   await callers.ask({ method: 'PATCH', path: '/v1/currencies/eur', body });
 }
 
-export async function assembleCast(callers: Callers, size: number): Promise<Wallet[]> {
+export async function assembleCast(callers: Callers, bank: Bank, size: number): Promise<Wallet[]> {
   await setPrices(callers);
   const copies = Math.ceil(size / OPERATIONS_PER_CAST);
   const spend = (size * TYPICAL_SPEND) / copies / Object.keys(rolesFor(0)).length;
@@ -93,5 +97,9 @@ export async function assembleCast(callers: Callers, size: number): Promise<Wall
   const parts = roles.flatMap(([role, terms]) =>
     Array.from({ length: copies }, (_, copy) => ({ role, terms: { ...terms, id: `${role}-${copy + 1}` } })),
   );
-  return mapFew(parts, async ({ role, terms }) => ({ role, ...(await openWallet(callers, terms)) }));
+  return mapFew(parts, async ({ role, terms }) => {
+    const wallet = { role, ...(await openWallet(callers, terms)) };
+    if (role.startsWith('challenged')) await bank.makeCard(wallet.cardId, 'authenticationRequired');
+    return wallet;
+  });
 }

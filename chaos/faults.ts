@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Bank } from './bank.js';
 import { APIS, type Cluster, type Part, PARTS, WORKERS } from './cluster.js';
+import { waitWhile } from './flow.js';
 import type { Random } from './random.js';
 
 const VICTIMS: ((random: Random) => Part[])[] = [
@@ -11,6 +12,7 @@ const VICTIMS: ((random: Random) => Part[])[] = [
   () => [...PARTS],
 ];
 export const KINDS_OF_KILL = VICTIMS.length;
+const AIM_MS = 4000;
 
 const WRITES = ['payment_intents$', '/confirm$', '/(capture|cancel)$', 'refunds$', 'sessions$', '/invoice'];
 /** Stripe repeats a stored 500 for a day. Only where the outcome can be looked up does a run outlast one. */
@@ -39,6 +41,7 @@ function stripeFaults(random: Random): object[] {
 export class Saboteur {
   readonly kills = new Map<Part, number>();
   readonly webhookRounds = new Map<string, number>();
+  strikesMidPayment = 0;
   private readonly nextVictims: () => (random: Random) => Part[];
   private readonly nextWebhookMode: () => string;
 
@@ -59,10 +62,16 @@ export class Saboteur {
     await this.bank.control('faults', { faults: stripeFaults(this.random) });
   }
 
+  /** Gives a payment the time to reach Stripe and be held there. */
+  async takeAim(): Promise<void> {
+    await waitWhile(async () => !(await this.isStripeHolding()), AbortSignal.timeout(AIM_MS));
+  }
+
   /** Resolves when the victims are running again. */
   async strike(): Promise<void> {
     const victims = this.nextVictims()(this.random);
     for (const part of victims) this.kills.set(part, (this.kills.get(part) ?? 0) + 1);
+    if (await this.isStripeHolding()) this.strikesMidPayment += 1;
     await this.cluster.kill(...victims);
     await this.bank.control('faults', { faults: stripeFaults(this.random).slice(2) });
     await sleep(this.random.between(0, 1000));
@@ -72,5 +81,9 @@ export class Saboteur {
   async relent(): Promise<void> {
     await this.bank.control('faults', {});
     await this.bank.control('webhooks', { mode: 'deliver' });
+  }
+
+  private async isStripeHolding(): Promise<boolean> {
+    return (await this.bank.control<{ held: number }>('faults')).held > 0;
   }
 }

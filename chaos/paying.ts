@@ -1,15 +1,15 @@
 // The stories that involve Stripe.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Reply } from './callers.js';
-import { saveAutoreload, type Wallet } from './cast.js';
+import { type Role, saveAutoreload, type Wallet } from './cast.js';
 import { type Balance, isSuccess, type Payment, POSTPAID } from './evidence.js';
+import { waitWhile } from './flow.js';
 import type { Scene, Story } from './scene.js';
 import { overdraw } from './spending.js';
 
-const CHALLENGED = 'authenticationRequired';
 const DECLINED = ['chargeDeclinedInsufficientFunds', 'chargeDeclinedStolenCard'];
-/** How long a card stays in trouble for an automatic charge to meet it. */
-const TROUBLE_MS = 4000;
+/** How long a card goes on declining if no automatic charge comes to meet it. */
+const TROUBLE_MS = 15_000;
 const REFUNDABLE = ['reload', 'autoreload', 'checkout', 'topup', 'postpaid'];
 
 function reload(scene: Scene, wallet: Wallet): Promise<Reply> {
@@ -35,9 +35,12 @@ async function drain(scene: Scene, wallet: Wallet): Promise<void> {
   await overdraw(scene, wallet, String(Math.max(0, Math.ceil(Number(balance))) + debt));
 }
 
-async function drainAndWait(scene: Scene, wallet: Wallet): Promise<void> {
+async function drainUntilDeclined(scene: Scene, wallet: Wallet): Promise<void> {
+  const declines = async (): Promise<number> =>
+    (await scene.stage.callers.list('payments?status=failed', wallet.terms.id)).length;
+  const before = await declines();
   await drain(scene, wallet);
-  await sleep(TROUBLE_MS);
+  await waitWhile(async () => (await declines()) === before, AbortSignal.timeout(TROUBLE_MS));
 }
 
 async function cardHold(scene: Scene, wallet: Wallet): Promise<void> {
@@ -58,11 +61,11 @@ async function cardHold(scene: Scene, wallet: Wallet): Promise<void> {
 
 type Act = (scene: Scene, wallet: Wallet) => Promise<unknown>;
 
-const withCard =
-  (behaviours: string[], role: 'troubled' | 'troubledPostpaid', act: Act): Story =>
+const whileDeclining =
+  (role: Role, act: Act): Story =>
   async (scene) => {
     const wallet = scene.wallet(role);
-    await scene.stage.bank.makeCard(wallet.cardId, scene.random.pick(behaviours));
+    await scene.stage.bank.makeCard(wallet.cardId, scene.random.pick(DECLINED));
     await act(scene, wallet);
     await scene.stage.bank.makeCard(wallet.cardId, 'visa');
     await resume(scene, wallet);
@@ -98,7 +101,7 @@ async function takePayment(scene: Scene): Promise<[Wallet, Payment]> {
       contested.add(payment.id);
       return [wallet, payment];
     }
-    if (!isSuccess(await reload(scene, scene.wallet('buyer')))) await sleep(500);
+    await reload(scene, scene.wallet('buyer'));
   }
 }
 
@@ -160,14 +163,14 @@ export const PAYING: Story[] = [
   (scene) => drain(scene, scene.wallet('capped')),
   (scene) => drain(scene, scene.wallet('postpaid')),
   (scene) => resume(scene, scene.wallet('postpaid', 'reloading')),
-  (scene) => cardHold(scene, scene.wallet('poor', 'buyer', 'postpaid')),
-  withCard([CHALLENGED], 'troubled', reload),
-  withCard(DECLINED, 'troubled', reload),
-  withCard([CHALLENGED, ...DECLINED], 'troubled', cardHold),
-  withCard([CHALLENGED], 'troubled', drainAndWait),
-  withCard(DECLINED, 'troubled', drainAndWait),
-  withCard([CHALLENGED], 'troubledPostpaid', drainAndWait),
-  withCard(DECLINED, 'troubledPostpaid', drainAndWait),
+  (scene) => cardHold(scene, scene.wallet('poor', 'buyer')),
+  (scene) => reload(scene, scene.wallet('challenged')),
+  (scene) => drain(scene, scene.wallet('challenged', 'challengedPostpaid')),
+  (scene) => cardHold(scene, scene.wallet('challenged')),
+  whileDeclining('declined', reload),
+  whileDeclining('declined', cardHold),
+  whileDeclining('declined', drainUntilDeclined),
+  whileDeclining('declinedPostpaid', drainUntilDeclined),
   purchase('checkout'),
   purchase('topup'),
   refund,

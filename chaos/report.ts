@@ -58,7 +58,7 @@ export function summarize({ seed }: Plan, outcome: Outcome, seconds: number): st
     figure(wallets.flatMap(listOf).length);
   return [
     `Seed ${seed}: ${figure(calls.length)} operations in ${figure(requests)} requests to ${wallets.length} wallets, in ${Math.round(seconds)} s on ${machine()}.`,
-    `SIGKILLs: ${listed(saboteur.kills)}. Rounds by webhook mode: ${listed(saboteur.webhookRounds)}.`,
+    `SIGKILLs: ${listed(saboteur.kills)}. In ${saboteur.strikesMidPayment} rounds, Stripe had a write unanswered at the kill. Rounds by webhook mode: ${listed(saboteur.webhookRounds)}.`,
     `Checked: ${across((books) => books.entries)} ledger entries and, at Stripe, ${across((books) => books.atStripe.intents)} intents, ` +
       `${across((books) => books.atStripe.refunds)} refunds and ${across((books) => books.atStripe.disputes)} disputes.`,
     table(['Operation', 'Accepted', 'Refused', 'Had to be repeated'], operations),

@@ -35,8 +35,6 @@ const OPERATIONS_PER_PAYING_STORY = 150;
 const STORIES_AT_ONCE = 64;
 /** Stories that wait out an outage stand aside after this long, so that spending goes on through it. */
 const TURN_MS = 1000;
-/** Lets the round's payments reach Stripe before the kill. */
-const HEAD_START_MS = 500;
 
 /** Starts stories, and knows which have yet to end. */
 class Troupe {
@@ -90,7 +88,7 @@ async function playRounds(troupe: Troupe, saboteur: Saboteur, random: Random, pl
     await saboteur.disturbStripe();
     for (let story = 0; story < payingStories / rounds; story++)
       void troupe.play(nextPaying(), `p${round + 1}-${story + 1}`);
-    await sleep(HEAD_START_MS);
+    await saboteur.takeAim();
     await spend(random.between(30, 70));
     const both = [saboteur.strike(), spend(100)];
     await Promise.allSettled(both);
@@ -125,7 +123,7 @@ export async function runChaos(cluster: Cluster, plan: Plan, stopped: AbortSigna
     const stage = {
       callers,
       bank,
-      wallets: await assembleCast(callers, plan.size),
+      wallets: await assembleCast(callers, bank, plan.size),
       contested: new Set<string>(),
     };
     const troupe = new Troupe(stage, random);

@@ -28,11 +28,11 @@ export class Scene {
     private readonly name: string,
   ) {}
 
-  /** With no roles, any wallet. */
+  /** With no roles, any wallet, though seldom one that is frozen. */
   wallet(...roles: Role[]): Wallet {
-    return this.random.pick(
-      this.stage.wallets.filter(({ role }) => roles.length === 0 || roles.includes(role)),
-    );
+    const isWanted = (role: Role): boolean =>
+      roles.length > 0 ? roles.includes(role) : role !== 'frozen' || this.random.chance(20);
+    return this.random.pick(this.stage.wallets.filter(({ role }) => isWanted(role)));
   }
 
   /** More than nothing, and often with a fraction that no float holds. */
@@ -55,10 +55,10 @@ export class Scene {
       : callers.place(order, request);
   }
 
-  /** For what involves the bank: it asks again while the answer is "not yet", or "the card holder must act". */
+  /** For what involves the bank: it asks again while the outcome, the card holder or another charge is awaited. */
   placeAndWait(wallet: Wallet, details: Details, request: Request): Promise<Reply> {
     const isPending = ({ status, body }: Reply): boolean =>
-      status === 202 || body.code === 'authentication_required';
+      status === 202 || body.code === 'authentication_required' || body.code === 'payment_in_progress';
     return this.stage.callers.place(this.order(wallet, details), request, isPending);
   }
 }

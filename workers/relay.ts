@@ -13,6 +13,7 @@ const POLL_MS = 1000;
 
 async function relayBatch(db: Database, workflows: Workflows): Promise<number> {
   const hints = await leaseHints(db, BATCH);
+  hints.sort((a, b) => Number(b.isAwaited) - Number(a.isAwaited));
   const limit = pLimit(SIGNALS_AT_ONCE);
   const deliveries = hints.map((hint) =>
     limit(() => workflows.deliver(hint).then(() => deleteHint(db, hint))),

@@ -11,12 +11,13 @@ import type { Billing } from '../billing/billing.js';
 import { announceNotices } from '../billing/events/announce.store.js';
 import { recordHeartbeat } from '../billing/outbox/outbox.store.js';
 import { sumLedger } from '../billing/reports/sum-ledger.js';
+import { inBackground } from '../billing/stripe/pace.js';
 import { type Config, SetupError } from '../platform/config.js';
 import type { Logger } from '../platform/log.js';
 import { repeat } from '../platform/repeat.js';
 import { SECOND_MS } from '../platform/time.js';
 import type { Workflows } from '../workflows/client.js';
-import { TASK_QUEUE } from '../workflows/contract.js';
+import { AWAITED_PRIORITY, TASK_QUEUE } from '../workflows/contract.js';
 import { createNoticeWorkers } from './notices.js';
 import { startRelay } from './relay.js';
 import { sweep, SWEEP_GAP_MS } from './sweep.js';
@@ -77,6 +78,14 @@ const heartbeating = (context: Context): ActivityInterceptors => ({
   },
 });
 
+/** An activity that nobody is waiting on leaves some of Stripe's rate limits to those that somebody is. */
+const givingWay = ({ info }: Context): ActivityInterceptors => ({
+  inbound: {
+    execute: (input, next) =>
+      info.priority?.priorityKey === AWAITED_PRIORITY ? next(input) : inBackground(() => next(input)),
+  },
+});
+
 /** Runs the workflows and activities, the outbox relay and the sweep. */
 export async function startWorker({
   config,
@@ -100,7 +109,7 @@ export async function startWorker({
     connection,
     namespace,
     activities,
-    interceptors: { activity: [heartbeating] },
+    interceptors: { activity: [givingWay, heartbeating] },
     maxHeartbeatThrottleInterval: '2 seconds',
     shutdownGraceTime: '20 seconds',
   } satisfies Partial<WorkerOptions>;

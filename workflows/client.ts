@@ -8,10 +8,11 @@ import {
   WorkflowNotFoundError,
 } from '@temporalio/client';
 import proto from '@temporalio/proto';
-import type { Hint } from '../billing/outbox/hint.rules.js';
+import type { LeasedHint } from '../billing/outbox/outbox.store.js';
 import { Refusal } from '../billing/refusal.js';
 import { SetupError, type TemporalConfig } from '../platform/config.js';
 import {
+  AWAITED_PRIORITY,
   debitedSignal,
   debitSignal,
   lookAgainSignal,
@@ -56,7 +57,7 @@ export class Workflows {
     );
   }
 
-  async deliver({ workflow, subjectId, organizationId, reason }: Hint): Promise<void> {
+  async deliver({ workflow, subjectId, organizationId, reason, isAwaited }: LeasedHint): Promise<void> {
     const workflowId = workflowIdOf(workflow, subjectId);
     const start =
       workflow === 'wallet'
@@ -74,6 +75,7 @@ export class Workflows {
         ...start,
         signal: lookAgainSignal,
         signalArgs: [reason],
+        ...(isAwaited && { priority: { priorityKey: AWAITED_PRIORITY } }),
       });
     });
   }

@@ -6,6 +6,8 @@ import type { HintedWorkflow, HintReason } from '../billing/outbox/hint.rules.js
 import type { DebitSignal, RejectedSignal } from '../billing/wallet/signal.rules.js';
 
 export const TASK_QUEUE = 'cistern';
+/** For workflows that a person is waiting on. Their activities inherit it, and the rest have Temporal's 3. */
+export const AWAITED_PRIORITY = 1;
 /** For activities that wait on other people's servers. */
 export const NOTICE_QUEUES = {
   webhooks: 'cistern-webhooks',

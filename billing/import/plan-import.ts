@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import { chunksOf } from '../../platform/chunks.js';
 import type { Billing } from '../billing.js';
 import { type ExistingCustomer, readExistingCustomer } from '../stripe/customers.js';
-import { paceFor } from '../stripe/pace.js';
+import { paceFor } from '../stripe/bulk.js';
 import type { DecimalMark } from './amount.rules.js';
 import { type Arrival, arrivalOf, conflictOf } from './arrival.rules.js';
 import { type Problem, quote } from './columns.rules.js';

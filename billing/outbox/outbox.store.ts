@@ -7,7 +7,15 @@ export const OUTBOX_CHANNEL = 'cistern_outbox';
 
 export interface LeasedHint extends Hint {
   version: number;
+  isAwaited: boolean;
 }
+
+/** The hint is about a payment that a person asked for, so it goes ahead of automatic work. */
+const IS_AWAITED = sql`case workflow
+  when 'payment' then (select is_requested from payments where id = subject_id)
+  when 'stripeEvent' then (
+    select is_requested from stripe_events join payments on stripe_id = object_id where stripe_events.id = subject_id)
+  end is true`;
 
 /**
  * Queues the hints that `select` yields as (workflow, subject_id, organization_id, reason).
@@ -29,8 +37,8 @@ export const leaseHints = (db: Queryable, limit: number): Promise<LeasedHint[]> 
     update outbox set leased_until = now() + interval '5 seconds'
     where (workflow, subject_id) in (
       select workflow, subject_id from outbox where leased_until is null or leased_until < now()
-      order by leased_until nulls first, version limit ${limit} for update skip locked)
-    returning workflow, subject_id, organization_id, reason, version`);
+      order by ${IS_AWAITED} desc, leased_until nulls first, version limit ${limit} for update skip locked)
+    returning workflow, subject_id, organization_id, reason, version, ${IS_AWAITED} as is_awaited`);
 
 /** Only the version that was read: a newer one speaks of a change that the workflow may not have seen. */
 export async function deleteHint(db: Queryable, hint: LeasedHint): Promise<void> {

@@ -2,7 +2,7 @@ import { type PageRequest, readAll } from '../../platform/database/page.js';
 import type { Billing } from '../billing.js';
 import { findPaymentAtStripe, getPayment } from '../payments/payments.store.js';
 import type { Payment } from '../payments/payment.rules.js';
-import { paceFor } from '../stripe/pace.js';
+import { paceFor } from '../stripe/bulk.js';
 import { intentsSince, invoicesSince, reversedIntentsSince } from '../stripe/reconcile.js';
 import { adoptIntent, checkMovements, checkPayment, paymentOf, type Reconciling } from './check-payments.js';
 import { belongsTo, differenceOf, type Finding, type Sighting } from './compare.rules.js';

@@ -1,7 +1,9 @@
 import Stripe from 'stripe';
 import type { Config, StripeKeys } from '../../platform/config.js';
+import type { Queryable } from '../../platform/database/database.js';
 import { STRIPE_MODES, type StripeMode } from '../payments/payment.rules.js';
 import { Refusal } from '../refusal.js';
+import { pacedHttpClient } from './pace.js';
 
 export interface StripeAccount {
   mode: StripeMode;
@@ -28,7 +30,12 @@ function addressOf(apiBase: string): Pick<Stripe.StripeConfig, 'host' | 'port' |
   return { host: hostname, port: port || (isPlain ? 80 : 443), protocol: isPlain ? 'http' : 'https' };
 }
 
-export function connectStripe(config: Config['stripe'], installationId: string): StripeAccounts {
+/** With `db`, calls are paced together with those of every other process that uses it. */
+export function connectStripe(
+  config: Config['stripe'],
+  installationId: string,
+  db?: Queryable,
+): StripeAccounts {
   const options = {
     timeout: TIMEOUT_MS,
     maxNetworkRetries: 1,
@@ -37,7 +44,9 @@ export function connectStripe(config: Config['stripe'], installationId: string):
   };
   const configured = STRIPE_MODES.flatMap((mode) => {
     const keys = config[mode];
-    return keys ? [{ mode, keys, installationId, sdk: new Stripe(keys.secretKey, options) }] : [];
+    if (!keys) return [];
+    const sdk = new Stripe(keys.secretKey, { ...options, httpClient: db && pacedHttpClient(db, mode) });
+    return [{ mode, keys, installationId, sdk }];
   });
   return {
     configured,
