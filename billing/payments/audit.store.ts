@@ -6,7 +6,8 @@ const share = (part: Sql, of: Sql, whole: Sql): Sql => sql`(
   select quotient + (2 * rest > divisor or (2 * rest = divisor and mod(quotient, 2) = 1))::integer
   from (select div(${part} * ${of}, ${whole}), mod(${part} * ${of}, ${whole}), ${whole}) as division (quotient, rest, divisor))`;
 
-const beforeTax = (gross: Sql): Sql => share(sql`least(${gross}, amount + tax)`, sql`amount`, sql`amount + tax`);
+const beforeTax = (gross: Sql): Sql =>
+  share(sql`least(${gross}, amount + tax)`, sql`amount`, sql`amount + tax`);
 
 /** The payments, each with what its movements add up to: with tax, and as parts of its amount. */
 const MOVED = sql`(

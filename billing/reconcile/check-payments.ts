@@ -5,7 +5,7 @@ import type { Billing } from '../billing.js';
 import { followPayment } from '../inbox/handle-event.js';
 import type { Intent, IntentOrigin, Payment } from '../payments/payment.rules.js';
 import { findPayment, findPaymentAtStripe, getPayment } from '../payments/payments.store.js';
-import { settleFound } from '../payments/settle.js';
+import { settleFound } from '../payments/settle-found.js';
 import { syncMovements } from '../refunds/sync-movements.js';
 import type { Movement } from '../refunds/take-back.rules.js';
 import { readAtStripe } from '../stripe/collecting.js';

@@ -21,7 +21,10 @@ const BACKGROUND_LIMITS = [
 ];
 const LANES = {
   awaited: { limits: JSON.stringify(STRIPE_LIMITS), patienceMs: 5 * SECOND_MS },
-  background: { limits: JSON.stringify([...STRIPE_LIMITS, ...BACKGROUND_LIMITS]), patienceMs: 30 * SECOND_MS },
+  background: {
+    limits: JSON.stringify([...STRIPE_LIMITS, ...BACKGROUND_LIMITS]),
+    patienceMs: 30 * SECOND_MS,
+  },
 };
 type Lane = keyof typeof LANES;
 

@@ -50,7 +50,8 @@ const CRASHES = {
     fault: at('GET', 'disputes$'),
     prepare: async (acme) => (acme.intent = (await reload(acme, 2000)).payment_intent_id),
     begin: (acme) => stack.stripe.control('disputes', { payment_intent: acme.intent, amount: 500 }),
-    check: async (acme) => expect(await acme.ledger('dispute')).toMatchObject([{ balance_after_cents: 1500 }]),
+    check: async (acme) =>
+      expect(await acme.ledger('dispute')).toMatchObject([{ balance_after_cents: 1500 }]),
   },
   'a card check that was just authorized': {
     mode: 'postpaid',
@@ -101,7 +102,9 @@ test('a Checkout, a top-up and a refund whose API process is killed are each mad
     via.post('topup', { amount_cents: 3000 }, { key: 'K' }),
     refund(via, payment_id, 1000, 'K'),
   ];
-  await stack.stripe.faults(...['checkout/sessions$', 'payment_intents$', 'refunds$'].map((path) => at('POST', path)));
+  await stack.stripe.faults(
+    ...['checkout/sessions$', 'payment_intents$', 'refunds$'].map((path) => at('POST', path)),
+  );
   const cutOff = Promise.allSettled(send(acme.via(doomed.url)));
   await stack.stripe.untilHeld(3);
   await doomed.end('SIGKILL');

@@ -7,7 +7,8 @@ const stack = useShop();
 const enterprise = (fields: object = {}) =>
   stack.organization({ billing_mode: 'enterprise', email: 'ap@acme.example', ...fields });
 const closeNow = (acme) => acme.ok('POST', 'invoices');
-const pay = (invoice, actions: object = {}) => stack.stripe.control(`invoices/${invoice.stripe_invoice_id}/pay`, actions);
+const pay = (invoice, actions: object = {}) =>
+  stack.stripe.control(`invoices/${invoice.stripe_invoice_id}/pay`, actions);
 const atStripe = async (acme) =>
   (await stack.stripe.sdk.invoices.list({ customer: (await acme.wallet()).stripe_customer })).data.reverse();
 const passMonthEnd = () => {
@@ -24,7 +25,10 @@ async function invoiced(cents: number, fields: object = {}) {
 test('spend needs no card and no funds, but obeys a limit and a freeze', async () => {
   const acme = await enterprise();
   await acme.ok('PUT', 'spending-limit', { amount_cents: 500_000, duration: 'monthly', strategy: 'sliding' });
-  expect((await acme.debit(500_000)).body).toMatchObject({ billing_mode: 'enterprise', balance_cents: -500_000 });
+  expect((await acme.debit(500_000)).body).toMatchObject({
+    billing_mode: 'enterprise',
+    balance_cents: -500_000,
+  });
   expect((await acme.debit(1)).body.code).toBe('spending_limit_reached');
   await acme.update({ frozen: true });
   expect((await acme.debit(1)).body.code).toBe('frozen');
@@ -39,11 +43,18 @@ test('the preview is what closing early bills: a line per project, credit, tax, 
     const preview = await acme.ok('GET', 'invoices/preview');
     expect(preview).toMatchObject({ subtotal_cents: 3000, tax_cents: 570, amount_due_cents: 3570 });
     expect(preview.lines.map((line) => [line.description, line.amount_cents])).toEqual([
-      ['Usage: default', 1000], ['Usage: Maps', 2500], ['Credit applied', -500],
+      ['Usage: default', 1000],
+      ['Usage: Maps', 2500],
+      ['Credit applied', -500],
     ]);
 
     const invoice = await closeNow(acme);
-    expect(invoice).toMatchObject({ status: 'open', type: 'manual', lines: preview.lines, amount_remaining_cents: 3570 });
+    expect(invoice).toMatchObject({
+      status: 'open',
+      type: 'manual',
+      lines: preview.lines,
+      amount_remaining_cents: 3570,
+    });
     expect(await atStripe(acme)).toMatchObject([
       { number: invoice.number, total: 3570, collection_method: 'send_invoice', auto_advance: true },
     ]);
@@ -64,10 +75,17 @@ describe.each(WEBHOOK_MODES)('with webhooks set to %s', (mode) => {
 
     expect(await paid.all('invoices')).toMatchObject([{ status: 'paid', amount_paid_cents: 4000 }]);
     expect(amountsOf(await paid.ledger())).toEqual([-4000, 4000]);
-    expect((await paid.events()).map(({ type }) => type)).toEqual(['invoice.issued', 'payment.succeeded', 'invoice.paid']);
+    expect((await paid.events()).map(({ type }) => type)).toEqual([
+      'invoice.issued',
+      'payment.succeeded',
+      'invoice.paid',
+    ]);
     expect(await voided.wallet()).toMatchObject({ invoiced_cents: 0, unbilled_cents: 4000 });
     await closeNow(voided);
-    expect(await voided.all('invoices')).toMatchObject([{ status: 'void' }, { status: 'open', lines: voided.invoice.lines }]);
+    expect(await voided.all('invoices')).toMatchObject([
+      { status: 'void' },
+      { status: 'open', lines: voided.invoice.lines },
+    ]);
     expect(await lost.all('invoices')).toMatchObject([{ status: 'uncollectible' }]);
     expect((await lost.post('invoices')).body.code).toBe('nothing_to_collect');
 
@@ -94,7 +112,10 @@ test('closes that race with each other and with debits bill every cent once', as
 test('without an email address the invoice is issued but not sent, and no card is charged for it', async () => {
   const acme = await stack.payer({ billing_mode: 'enterprise' });
   await acme.debit(4000);
-  expect(await closeNow(acme)).toMatchObject({ status: 'open', hosted_invoice_url: expect.stringMatching(/^http/) });
+  expect(await closeNow(acme)).toMatchObject({
+    status: 'open',
+    hosted_invoice_url: expect.stringMatching(/^http/),
+  });
   expect(await atStripe(acme)).toMatchObject([{ auto_advance: false, amount_paid: 0 }]);
 });
 
@@ -120,7 +141,9 @@ test('a refund of a paid invoice forgives, and a dispute is billed only when the
   await acme.debit(500);
   await passMonthEnd();
   await closeNow(acme);
-  expect((await acme.all('invoices')).map((invoice) => invoice.amount_due_cents)).toEqual([4000, -1000, 500, 3000]);
+  expect((await acme.all('invoices')).map((invoice) => invoice.amount_due_cents)).toEqual([
+    4000, -1000, 500, 3000,
+  ]);
 });
 
 test("a month's invoice that Stripe cannot tax stays a draft, says why, and is issued once there is an address", () =>
@@ -145,7 +168,9 @@ test('with automatic charges off a month is not closed, and then it is, without 
     expect(await acme.all('invoices')).toEqual([]);
   });
   await stack.settled();
-  expect(await acme.all('invoices')).toMatchObject([{ status: 'open', type: 'auto', amount_due_cents: 1000 }]);
+  expect(await acme.all('invoices')).toMatchObject([
+    { status: 'open', type: 'auto', amount_due_cents: 1000 },
+  ]);
 });
 
 test('a restored database takes over the invoices that it has forgotten, and bills their debt no more', async () => {
@@ -171,19 +196,34 @@ describe('the billing mode', () => {
     ['an open hold', (acme) => acme.ok('POST', 'holds', { amount_cents: 10 })],
     ['an open run', (acme) => acme.ok('POST', 'runs', {})],
     ['an open payment', (acme) => checkout(acme, 1000)],
-    ['an unpaid invoice', (acme) => acme.debit(100).then(() => closeNow(acme)).then(() => acme.grant(100))],
+    [
+      'an unpaid invoice',
+      (acme) =>
+        acme
+          .debit(100)
+          .then(() => closeNow(acme))
+          .then(() => acme.grant(100)),
+    ],
   ])('stays while there is %s', async (cause, begin) => {
     const acme = await enterprise({ currency: 'usd' });
     await begin(acme);
     const { body } = await acme.patch(`/v1/organizations/${acme.id}`, { billing_mode: 'prepaid' });
-    expect(body).toMatchObject({ status: 409, code: 'mode_change_blocked', detail: expect.stringContaining(cause) });
+    expect(body).toMatchObject({
+      status: 409,
+      code: 'mode_change_blocked',
+      detail: expect.stringContaining(cause),
+    });
   });
 
   test('changes with the cards still verified, auto-reload inert, and earlier spend on no invoice', async () => {
     const acme = await stack.payer({ balance: 1000 });
     await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
     await acme.debit(400);
-    for (const [method, path] of [['POST', 'retry'], ['POST', 'invoices'], ['GET', 'invoices/preview']])
+    for (const [method, path] of [
+      ['POST', 'retry'],
+      ['POST', 'invoices'],
+      ['GET', 'invoices/preview'],
+    ])
       expect((await acme.request(method, path)).body.code).toBe('wrong_billing_mode');
     await acme.update({ billing_mode: 'postpaid' });
     expect((await acme.debit(600)).body).toMatchObject({ billing_mode: 'postpaid', available_cents: 100 });

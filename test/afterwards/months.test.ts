@@ -44,11 +44,15 @@ test('three month ends, with late captures and a worker killed mid-close, give t
     { amount_paid_cents: 1301, period_start: ends[0], period_end: ends[1] },
     { amount_paid_cents: 1300, period_start: ends[1], period_end: ends[2] },
   ]);
-  for (const { lines } of invoices.slice(1)) expect(lines.map((line) => line.project_id)).toEqual(['default', 'maps']);
+  for (const { lines } of invoices.slice(1))
+    expect(lines.map((line) => line.project_id)).toEqual(['default', 'maps']);
   const { data } = await stack().stripe.sdk.invoices.list();
   expect(data.map(({ total }) => total).reverse()).toEqual([1000, 1301, 1300]);
   // Three times 1,300.7 were spent and 3,601 billed: the last capture and 0.8 cents wait for the fourth.
-  expect(await acme.wallet()).toMatchObject({ balance_cents_decimal: '-301.1', unbilled_cents_decimal: '301.1' });
+  expect(await acme.wallet()).toMatchObject({
+    balance_cents_decimal: '-301.1',
+    unbilled_cents_decimal: '301.1',
+  });
 });
 
 test('a suspended wallet is tried after 1, 6 and 24 hours and then left alone, unless one of those pays', async () => {
@@ -60,7 +64,9 @@ test('a suspended wallet is tried after 1, 6 and 24 hours and then left alone, u
   await stack().pass(40 * DAY_MS);
 
   const tries = await broke.untilPayments('failed', 'failed', 'failed', 'failed');
-  const gaps = tries.slice(1).map(({ created_at }, index) => Date.parse(created_at) - Date.parse(tries[index].closed_at));
+  const gaps = tries
+    .slice(1)
+    .map(({ created_at }, index) => Date.parse(created_at) - Date.parse(tries[index].closed_at));
   expect(gaps.map((gap) => Math.round(gap / HOUR_MS))).toEqual([1, 6, 24]);
   expect(await broke.wallet()).toMatchObject({ suspended: true, collection: { paused_reason: 'declined' } });
   expect(await broke.events('wallet.suspended')).toHaveLength(1);

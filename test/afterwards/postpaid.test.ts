@@ -37,7 +37,10 @@ describe('a card', () => {
     const reply = await acme.post('payment-methods', { payment_method_id: 'pm_card_chargeCustomerFail' });
     expect(reply.body).toMatchObject({ status: 402, code: 'card_declined' });
     await stack.settled();
-    expect([await acme.all('payment-methods'), (await acme.debit(1)).body.code]).toEqual([[], 'card_required']);
+    expect([await acme.all('payment-methods'), (await acme.debit(1)).body.code]).toEqual([
+      [],
+      'card_required',
+    ]);
   });
 
   test('from hosted Checkout is checked too, once however its event repeats', async () => {
@@ -50,28 +53,39 @@ describe('a card', () => {
   });
 });
 
-test.each(WEBHOOK_MODES)('whole cents are collected at the threshold, with webhooks set to %s', async (mode) => {
-  await stack.stripe.webhooks(mode);
-  const acme = await postpaid();
-  await acme.debit('99.9');
-  await stack.settled();
-  expect(await acme.payments()).toEqual([]);
-  await acme.debit('0.35', OVERDRAFT);
-  await stack.heard(mode);
-  expect(await acme.wallet()).toMatchObject({ unbilled_cents_decimal: '0.25', credit_limit_cents: 110 });
-  expect([await charged(acme), amountsOf(await acme.ledger('settlement'))]).toEqual([[100], [100]]);
-  expect(await acme.all('invoices')).toMatchObject([{ type: 'auto', amount_paid_cents: 100 }]);
-});
+test.each(WEBHOOK_MODES)(
+  'whole cents are collected at the threshold, with webhooks set to %s',
+  async (mode) => {
+    await stack.stripe.webhooks(mode);
+    const acme = await postpaid();
+    await acme.debit('99.9');
+    await stack.settled();
+    expect(await acme.payments()).toEqual([]);
+    await acme.debit('0.35', OVERDRAFT);
+    await stack.heard(mode);
+    expect(await acme.wallet()).toMatchObject({ unbilled_cents_decimal: '0.25', credit_limit_cents: 110 });
+    expect([await charged(acme), amountsOf(await acme.ledger('settlement'))]).toEqual([[100], [100]]);
+    expect(await acme.all('invoices')).toMatchObject([{ type: 'auto', amount_paid_cents: 100 }]);
+  },
+);
 
 test('the limit is 6.00 after 50 paid and 100.00 from 990 on, and a refund forgives and lowers it', async () => {
   const acme = await postpaid();
-  for (const [cents, limit] of [[5000, 600], [93_990, 9999], [10_000, 10_000]]) {
+  for (const [cents, limit] of [
+    [5000, 600],
+    [93_990, 9999],
+    [10_000, 10_000],
+  ]) {
     await acme.debit(cents, OVERDRAFT);
     await untilWallet(acme, { balance_cents: 0, credit_limit_cents: limit });
   }
   await refund(acme, (await acme.payments())[1].id);
   await stack.settled();
-  expect(await acme.wallet()).toMatchObject({ balance_cents: 0, total_paid_cents: 15_000, credit_limit_cents: 1600 });
+  expect(await acme.wallet()).toMatchObject({
+    balance_cents: 0,
+    total_paid_cents: 15_000,
+    credit_limit_cents: 1600,
+  });
 });
 
 test('a spend that the limit refuses has the debt collected early, and may wait for that', async () => {
@@ -88,7 +102,9 @@ describe('in a race', () => {
   test('spend through two API processes never passes the limit', async () => {
     const [acme, second] = await Promise.all([postpaid(), stack.spawn('api')]);
     await stack.stripe.faults(CONFIRM);
-    const replies = await Promise.all(times(60, (index) => (index % 2 ? acme : acme.via(second.url)).debit(7)));
+    const replies = await Promise.all(
+      times(60, (index) => (index % 2 ? acme : acme.via(second.url)).debit(7)),
+    );
     expect(tally(replies.map(({ body }) => body.code))).toEqual({ undefined: 14, credit_limit_reached: 46 });
     await stack.stripe.faults();
     await acme.untilBalance(0);
@@ -145,14 +161,22 @@ describe('in a race', () => {
 describe('a suspension', () => {
   test('follows a decline at once, and a retry that is sent four times at once lifts it with one charge', async () => {
     const acme = await suspended();
-    expect(await acme.wallet()).toMatchObject({ suspended_reason: 'unpaid', collection: { status: 'retrying' } });
+    expect(await acme.wallet()).toMatchObject({
+      suspended_reason: 'unpaid',
+      collection: { status: 'retrying' },
+    });
     expect((await acme.ok('GET', 'status')).last_review.state).toBe('suspended');
     expect((await acme.debit(1)).body.code).toBe('suspended');
-    expect((await acme.post('retry')).body).toMatchObject({ code: 'card_declined', decline_code: 'insufficient_funds' });
+    expect((await acme.post('retry')).body).toMatchObject({
+      code: 'card_declined',
+      decline_code: 'insufficient_funds',
+    });
 
     await stack.stripe.makeCard(acme.cardId, 'pm_card_visa');
     const replies = await Promise.all(times(4, () => acme.post('retry', undefined, { key: 'K' })));
-    expect(replies).toMatchObject(times(4, () => ({ status: 200, body: { amount_cents: 100, balance_cents: 0 } })));
+    expect(replies).toMatchObject(
+      times(4, () => ({ status: 200, body: { amount_cents: 100, balance_cents: 0 } })),
+    );
     expect([await charged(acme), (await acme.debit(1)).status]).toEqual([[100], 201]);
     expect((await acme.post('retry')).body.code).toBe('nothing_to_collect');
     const types = (await acme.events()).map(({ type }) => type).filter((type) => type.startsWith('wallet.'));
@@ -166,7 +190,11 @@ describe('a suspension', () => {
       expect(await acme.wallet()).toMatchObject({ suspended: true });
       const card = await acme.addCard('pm_card_mastercard');
       await stack.settled();
-      expect(await acme.wallet()).toMatchObject({ suspended: false, balance_cents: 0, payment_method: { brand: 'mastercard' } });
+      expect(await acme.wallet()).toMatchObject({
+        suspended: false,
+        balance_cents: 0,
+        payment_method: { brand: 'mastercard' },
+      });
       expect(await charged(acme)).toEqual([100]);
       expect(await stack.stripe.sdk.customers.retrieve(acme.customerId)).toMatchObject({
         invoice_settings: { default_payment_method: card.id },
@@ -178,7 +206,8 @@ describe('a suspension', () => {
     const [challenged, forgiven] = [await suspended('pm_card_authenticationRequired'), await suspended()];
     await stack.stripe.answerChallenge((await challenged.payments())[0].payment_intent_id);
     await forgiven.grant(100);
-    for (const acme of [challenged, forgiven]) await untilWallet(acme, { suspended: false, balance_cents: 0 });
+    for (const acme of [challenged, forgiven])
+      await untilWallet(acme, { suspended: false, balance_cents: 0 });
   });
 
   test('does not follow an outage', async () => {
@@ -197,7 +226,12 @@ describe('a debt of which a dispute is part', () => {
     const [{ payment_intent_id: payment_intent }] = await acme.untilPayments('succeeded');
     await acme.debit(30);
     const { id } = await stack.stripe.control('disputes', { payment_intent });
-    await untilWallet(acme, { suspended_reason: 'dispute', disputed_cents: 1000, balance_cents: -1030, total_paid_cents: 0 });
+    await untilWallet(acme, {
+      suspended_reason: 'dispute',
+      disputed_cents: 1000,
+      balance_cents: -1030,
+      total_paid_cents: 0,
+    });
     return Object.assign(acme, { disputeId: id });
   }
 

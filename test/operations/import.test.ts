@@ -49,7 +49,10 @@ describe('reading a file', () => {
     ],
     ['with other headings', CLEAN.replace(/.*/, ' ID , "Name",Paid (cents),promotionalCents')],
     ['with a delimiter ending each row', CLEAN.replace(/(?<!cents)\n/g, ',\n')],
-    ['with exact scientific notation', CLEAN.replace('1234567', '1.234567E+06').replace('-2500.5', '-2.5005e3')],
+    [
+      'with exact scientific notation',
+      CLEAN.replace('1234567', '1.234567E+06').replace('-2500.5', '-2.5005e3'),
+    ],
     ['with the header twice', CLEAN.replace('beta', `${CLEAN.split('\n')[0]}\nbeta`)],
   ])('%s', (_how, file) => {
     const { rows, problems } = read(file);
@@ -132,7 +135,9 @@ describe('importing', () => {
     const customers = await Promise.all(times(30, () => stack.stripe.sdk.customers.create()));
     await stack.stripe.control('faults', { rate_limits: true });
     const before = (await stack.stripe.control('requests')).length;
-    expect(await run(['id,name,stripe_customer_id', ...customers.map(({ id }) => `${id},Paced,${id}`)].join('\n'))).toBe(30);
+    expect(
+      await run(['id,name,stripe_customer_id', ...customers.map(({ id }) => `${id},Paced,${id}`)].join('\n')),
+    ).toBe(30);
     const requests = (await stack.stripe.control('requests')).slice(before);
     expect(tally(requests.map(({ status }) => status))).toEqual({ 200: 60 });
   });

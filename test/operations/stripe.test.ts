@@ -191,7 +191,9 @@ describe('reconcile', () => {
     const { metadata } = await stack.stripe.sdk.paymentIntents.retrieve(first.payment_intent_id);
     await paidAtStripe({ ...metadata, cistern_payment: newId('pay') });
     // The operator's other traffic pushes it off the first page.
-    await Promise.all(times(100, () => stack.stripe.sdk.paymentIntents.create({ amount: 100, currency: 'eur' })));
+    await Promise.all(
+      times(100, () => stack.stripe.sdk.paymentIntents.create({ amount: 100, currency: 'eur' })),
+    );
     expect(await findings(acme)).toContain(
       'settled: Stripe received €30.00, and the database had no such payment',
     );

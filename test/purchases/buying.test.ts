@@ -22,30 +22,35 @@ describe.each(WEBHOOK_MODES)('with webhooks set to %s', (mode) => {
     expect(await acme.ok('POST', 'reload', { amount_cents: 1000 })).toMatchObject({ balance_cents: 1000 });
   });
 
-  test.each(WAYS)('a %s that fails and then succeeds is credited once, and saves its card', async (kind, buy) => {
-    const acme = await stack.organization();
-    const purchase = await buy(acme, 3000);
-    await stack.pay(purchase, DECLINED);
-    await stack.pay(purchase, { payment_method: 'pm_card_visa' });
-    await stack.heard(mode);
+  test.each(WAYS)(
+    'a %s that fails and then succeeds is credited once, and saves its card',
+    async (kind, buy) => {
+      const acme = await stack.organization();
+      const purchase = await buy(acme, 3000);
+      await stack.pay(purchase, DECLINED);
+      await stack.pay(purchase, { payment_method: 'pm_card_visa' });
+      await stack.heard(mode);
 
-    expect(await acme.payments()).toMatchObject([{ kind, status: 'succeeded', last4: '4242', error: null }]);
-    expect(await acme.ledger()).toMatchObject([{ kind: 'topup', payment_id: purchase.payment_id }]);
-    const wallet = await acme.wallet();
-    expect(wallet).toMatchObject({ balance_cents: 3000, first_topup_success: true });
-    expect(await acme.all('invoices')).toMatchObject([{ status: 'paid', amount_paid_cents: 3000 }]);
-    const types = (await acme.events()).map(({ type }) => type);
-    expect(tally(types)).toEqual({
-      'credit.added': 1,
-      'payment.succeeded': 1,
-      'invoice.issued': 1,
-      'invoice.paid': 1,
-    });
-    const [card] = await acme.all('payment-methods');
-    expect(await stack.stripe.sdk.customers.retrieve(wallet.stripe_customer)).toMatchObject({
-      invoice_settings: { default_payment_method: card.id },
-    });
-  });
+      expect(await acme.payments()).toMatchObject([
+        { kind, status: 'succeeded', last4: '4242', error: null },
+      ]);
+      expect(await acme.ledger()).toMatchObject([{ kind: 'topup', payment_id: purchase.payment_id }]);
+      const wallet = await acme.wallet();
+      expect(wallet).toMatchObject({ balance_cents: 3000, first_topup_success: true });
+      expect(await acme.all('invoices')).toMatchObject([{ status: 'paid', amount_paid_cents: 3000 }]);
+      const types = (await acme.events()).map(({ type }) => type);
+      expect(tally(types)).toEqual({
+        'credit.added': 1,
+        'payment.succeeded': 1,
+        'invoice.issued': 1,
+        'invoice.paid': 1,
+      });
+      const [card] = await acme.all('payment-methods');
+      expect(await stack.stripe.sdk.customers.retrieve(wallet.stripe_customer)).toMatchObject({
+        invoice_settings: { default_payment_method: card.id },
+      });
+    },
+  );
 });
 
 test("a Checkout's events credit once, in every order and when they come at once", async () => {
@@ -67,16 +72,26 @@ test("a Checkout's events credit once, in every order and when they come at once
     await stack.settled();
     expect(await acme.ledger()).toMatchObject([{ amount_cents: 5000 }]);
     for (const id of [session.id, session.payment_intent])
-      expect(await acme.ok('GET', `payments/${id}`)).toMatchObject({ id: purchase.payment_id, status: 'succeeded' });
+      expect(await acme.ok('GET', `payments/${id}`)).toMatchObject({
+        id: purchase.payment_id,
+        status: 'succeeded',
+      });
   }
 });
 
 test.each(WAYS)('a %s that is asked for six times at once with one key is one payment', async (kind) => {
   const acme = await stack.organization();
   const ask = (cents: number) =>
-    acme.post(kind, { amount_cents: cents, ...(kind === 'checkout' && { return_url: RETURN_URL }) }, { key: 'K' });
+    acme.post(
+      kind,
+      { amount_cents: cents, ...(kind === 'checkout' && { return_url: RETURN_URL }) },
+      { key: 'K' },
+    );
   const replies = await Promise.all(times(6, () => ask(2000)));
-  expect(tally(replies.map(({ status, replayed }) => [status, replayed]))).toEqual({ '201,false': 1, '201,true': 5 });
+  expect(tally(replies.map(({ status, replayed }) => [status, replayed]))).toEqual({
+    '201,false': 1,
+    '201,true': 5,
+  });
   expect(new Set(replies.map(({ body }) => body.client_secret)).size).toBe(1);
   expect((await ask(2500)).body.code).toBe('idempotency_conflict');
   await stack.pay(replies[0].body);
@@ -140,7 +155,8 @@ test('a request that cannot be met names its cause, and changes nothing here or 
   const [acme, other] = [await stack.organization(), await stack.payer()];
   const { payment_id: foreign } = await other.ok('POST', 'reload', { amount_cents: 2000 });
   await stack.settled();
-  const writes = async () => (await stack.stripe.control('requests')).filter(({ method }) => method !== 'GET');
+  const writes = async () =>
+    (await stack.stripe.control('requests')).filter(({ method }) => method !== 'GET');
   const before = await writes();
 
   const order = { amount_cents: 2000, return_url: RETURN_URL };
@@ -166,7 +182,10 @@ test('a request that cannot be met names its cause, and changes nothing here or 
   for (const path of [`payments/${foreign}`, `invoices/${invoice.id}`, `invoices/${invoice.id}/pdf`])
     expect((await acme.get(path)).status).toBe(404);
   expect((await refund(acme, foreign)).status).toBe(404);
-  expect((await refund(other, foreign, 2001)).body).toMatchObject({ code: 'not_refundable', refundable_cents: 2000 });
+  expect((await refund(other, foreign, 2001)).body).toMatchObject({
+    code: 'not_refundable',
+    refundable_cents: 2000,
+  });
 
   expect(await writes()).toEqual(before);
   expect([await acme.payments(), await other.balance()]).toEqual([[], 2000]);
@@ -182,9 +201,18 @@ describe('test mode', () => {
     expect(await staff.lots()).toMatchObject([{ category: 'promotional' }]);
     expect(await staff.wallet()).toMatchObject({ stripe_customer: null, first_topup_success: false });
 
-    expect((await refund(staff, purchase.payment_id, 500)).body).toMatchObject({ mode: 'test', refunded_cents: 500 });
-    expect((await stack.stripe.testSdk.refunds.list({ payment_intent: session.payment_intent })).data).toHaveLength(1);
-    expect([await staff.balance(), await staff.all('invoices'), await staff.all('payment-methods')]).toEqual([1500, [], []]);
+    expect((await refund(staff, purchase.payment_id, 500)).body).toMatchObject({
+      mode: 'test',
+      refunded_cents: 500,
+    });
+    expect(
+      (await stack.stripe.testSdk.refunds.list({ payment_intent: session.payment_intent })).data,
+    ).toHaveLength(1);
+    expect([await staff.balance(), await staff.all('invoices'), await staff.all('payment-methods')]).toEqual([
+      1500,
+      [],
+      [],
+    ]);
   });
 
   test('pays for no live payment and for no other organization, whatever its metadata says', async () => {

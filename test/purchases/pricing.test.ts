@@ -17,10 +17,14 @@ describe('the price of credit', () => {
   test('includes one welcome credit when several organizations pay with one card at once, each twice', async () => {
     await setTerms('gbp', { welcome_credit_cents: 700 });
     const organizations = await Promise.all(times(3, () => stack.organization({ currency: 'gbp' })));
-    const purchases = await Promise.all(organizations.flatMap((acme) => [checkout(acme, 1000), topup(acme, 1000)]));
+    const purchases = await Promise.all(
+      organizations.flatMap((acme) => [checkout(acme, 1000), topup(acme, 1000)]),
+    );
     await Promise.all(purchases.map((purchase) => stack.pay(purchase, { payment_method: 'pm_card_amex' })));
     await stack.settled();
-    expect((await Promise.all(organizations.map((acme) => acme.balance()))).sort()).toEqual([2000, 2000, 2700]);
+    expect((await Promise.all(organizations.map((acme) => acme.balance()))).sort()).toEqual([
+      2000, 2000, 2700,
+    ]);
     for (const acme of organizations) expect(await acme.all('payment-methods')).toHaveLength(1);
   });
 
@@ -73,72 +77,98 @@ describe('the price of credit', () => {
 describe('tax', () => {
   const taxed = (work: () => Promise<unknown>) => () => stack.withSettings({ collect_tax: true }, work);
 
-  test('is charged on top of every kind of payment, invoiced, and never credited', taxed(async () => {
-    const acme = await stack.payer({ address: BERLIN });
-    await stack.pay(await checkout(acme, 1000));
-    const purchase = await topup(acme, 2000);
-    expect(purchase.tax_cents).toBe(380);
-    await stack.pay(purchase);
-    await reload(acme, 3000);
-    await acme.untilBalance(6000);
-    await acme.enableAutoreload({ threshold_cents: 7000, amount_cents: 4000 });
-    await acme.untilBalance(10_000);
-    await acme.update({ billing_mode: 'postpaid' });
-    await acme.debit(15_000, { allow_overdraft: true });
-    await acme.untilBalance(0);
+  test(
+    'is charged on top of every kind of payment, invoiced, and never credited',
+    taxed(async () => {
+      const acme = await stack.payer({ address: BERLIN });
+      await stack.pay(await checkout(acme, 1000));
+      const purchase = await topup(acme, 2000);
+      expect(purchase.tax_cents).toBe(380);
+      await stack.pay(purchase);
+      await reload(acme, 3000);
+      await acme.untilBalance(6000);
+      await acme.enableAutoreload({ threshold_cents: 7000, amount_cents: 4000 });
+      await acme.untilBalance(10_000);
+      await acme.update({ billing_mode: 'postpaid' });
+      await acme.debit(15_000, { allow_overdraft: true });
+      await acme.untilBalance(0);
 
-    expect((await acme.payments()).map(({ kind, tax_cents }) => [kind, tax_cents])).toEqual([
-      ['checkout', 190], ['topup', 380], ['reload', 570], ['autoreload', 760], ['postpaid', 950],
-    ]);
-    const totals = [1190, 2380, 3570, 4760, 5950];
-    expect(await stack.stripe.charged(acme.customerId)).toEqual(totals);
-    expect((await acme.all('invoices')).map((invoice) => invoice.amount_paid_cents).sort()).toEqual(totals);
-    expect(await acme.all('invoices?type=auto')).toMatchObject([{ tax_cents: 760 }, { tax_cents: 950 }]);
-  }));
+      expect((await acme.payments()).map(({ kind, tax_cents }) => [kind, tax_cents])).toEqual([
+        ['checkout', 190],
+        ['topup', 380],
+        ['reload', 570],
+        ['autoreload', 760],
+        ['postpaid', 950],
+      ]);
+      const totals = [1190, 2380, 3570, 4760, 5950];
+      expect(await stack.stripe.charged(acme.customerId)).toEqual(totals);
+      expect((await acme.all('invoices')).map((invoice) => invoice.amount_paid_cents).sort()).toEqual(totals);
+      expect(await acme.all('invoices?type=auto')).toMatchObject([{ tax_cents: 760 }, { tax_cents: 950 }]);
+    }),
+  );
 
-  test('goes back with each refund, and the parts add up to the whole', taxed(async () => {
-    const acme = await stack.payer({ address: BERLIN });
-    const { payment_id, payment_intent_id } = await reload(acme, 1003);
-    for (const cents of [333, 333, 3, undefined]) await refund(acme, payment_id, cents);
-    const refunds = await stack.stripe.sdk.refunds.list({ payment_intent: payment_intent_id });
-    expect(refunds.data.map(({ amount }) => amount).reverse()).toEqual([396, 397, 3, 398]);
-    expect(amountsOf(await acme.ledger('refund'))).toEqual([-333, -333, -3, -334]);
-    expect((await acme.all('invoices')).map((invoice) => invoice.tax_cents)).toEqual([191, -63, -64, 0, -64]);
-  }));
+  test(
+    'goes back with each refund, and the parts add up to the whole',
+    taxed(async () => {
+      const acme = await stack.payer({ address: BERLIN });
+      const { payment_id, payment_intent_id } = await reload(acme, 1003);
+      for (const cents of [333, 333, 3, undefined]) await refund(acme, payment_id, cents);
+      const refunds = await stack.stripe.sdk.refunds.list({ payment_intent: payment_intent_id });
+      expect(refunds.data.map(({ amount }) => amount).reverse()).toEqual([396, 397, 3, 398]);
+      expect(amountsOf(await acme.ledger('refund'))).toEqual([-333, -333, -3, -334]);
+      expect((await acme.all('invoices')).map((invoice) => invoice.tax_cents)).toEqual([
+        191, -63, -64, 0, -64,
+      ]);
+    }),
+  );
 
-  test('needs an address: a person is told, an automatic charge pauses, and Checkout asks for it', taxed(async () => {
-    const acme = await stack.payer();
-    for (const path of ['reload', 'topup'])
-      expect((await acme.post(path, { amount_cents: 2000 })).body.code).toBe('address_required');
-    await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
-    await acme.untilAutoreload({ status: 'paused', error: { code: 'customer_tax_location_invalid' } });
+  test(
+    'needs an address: a person is told, an automatic charge pauses, and Checkout asks for it',
+    taxed(async () => {
+      const acme = await stack.payer();
+      for (const path of ['reload', 'topup'])
+        expect((await acme.post(path, { amount_cents: 2000 })).body.code).toBe('address_required');
+      await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
+      await acme.untilAutoreload({ status: 'paused', error: { code: 'customer_tax_location_invalid' } });
 
-    await stack.pay(await checkout(acme, 2000), { address: BERLIN, tax_id: VAT_ID });
-    await acme.untilBalance(2000);
-    const [invoice] = await acme.all('invoices');
-    const text = readPdf(Buffer.from(await (await fetch(invoice.invoice_pdf)).arrayBuffer()));
-    for (const part of [invoice.number, BERLIN.line1, VAT_ID]) expect(text).toContain(part);
-    expect(text).toMatch(/reverse charge/i);
-    expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 0 });
-  }));
+      await stack.pay(await checkout(acme, 2000), { address: BERLIN, tax_id: VAT_ID });
+      await acme.untilBalance(2000);
+      const [invoice] = await acme.all('invoices');
+      const text = readPdf(Buffer.from(await (await fetch(invoice.invoice_pdf)).arrayBuffer()));
+      for (const part of [invoice.number, BERLIN.line1, VAT_ID]) expect(text).toContain(part);
+      expect(text).toMatch(/reverse charge/i);
+      expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 0 });
+    }),
+  );
 
-  test("follows the operator's change of address and tax id", taxed(async () => {
-    const acme = await stack.payer({ address: BERLIN, tax_id: VAT_ID });
-    expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 0 });
-    await acme.update({ address: { country: 'FR' }, tax_id: null });
-    expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 200 });
-  }));
+  test(
+    "follows the operator's change of address and tax id",
+    taxed(async () => {
+      const acme = await stack.payer({ address: BERLIN, tax_id: VAT_ID });
+      expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 0 });
+      await acme.update({ address: { country: 'FR' }, tax_id: null });
+      expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 200 });
+    }),
+  );
 });
 
 describe("the organization's details", () => {
   test('keep a tax id of a kind that Stripe does not know, and lose one that is deleted there', async () => {
-    const [moved, deleted] = await Promise.all(times(2, () => stack.payer({ address: BERLIN, tax_id: VAT_ID })));
+    const [moved, deleted] = await Promise.all(
+      times(2, () => stack.payer({ address: BERLIN, tax_id: VAT_ID })),
+    );
     await moved.update({ address: { country: 'BR' }, tax_id: '01.234.456/5432-10' });
     await moved.ok('GET', 'portal');
     const { customers } = stack.stripe.sdk;
-    await customers.deleteTaxId(deleted.customerId, (await customers.listTaxIds(deleted.customerId)).data[0].id);
+    await customers.deleteTaxId(
+      deleted.customerId,
+      (await customers.listTaxIds(deleted.customerId)).data[0].id,
+    );
     await stack.settled();
-    expect([(await details(moved)).tax_id, (await details(deleted)).tax_id]).toEqual(['01.234.456/5432-10', null]);
+    expect([(await details(moved)).tax_id, (await details(deleted)).tax_id]).toEqual([
+      '01.234.456/5432-10',
+      null,
+    ]);
   });
 
   test('keep their street when Checkout asks only for the country', async () => {
@@ -154,9 +184,14 @@ test("making Checkout's copy of a saved card the default at Stripe makes that ca
   const second = await acme.addCard('pm_card_mastercard');
   const session = await stack.pay(await checkout(acme, 1000), { payment_method: 'pm_card_mastercard' });
   const { payment_method: copy } = await stack.stripe.sdk.paymentIntents.retrieve(session.payment_intent);
-  await stack.stripe.sdk.customers.update(acme.customerId, { invoice_settings: { default_payment_method: copy } });
+  await stack.stripe.sdk.customers.update(acme.customerId, {
+    invoice_settings: { default_payment_method: copy },
+  });
   await stack.settled();
-  expect(await acme.all('payment-methods')).toMatchObject([{ default: false }, { id: second.id, default: true }]);
+  expect(await acme.all('payment-methods')).toMatchObject([
+    { default: false },
+    { id: second.id, default: true },
+  ]);
 });
 
 test('an adopted Stripe customer brings its card, address and currency, and gets no welcome credit', async () => {
@@ -212,7 +247,9 @@ describeInBrowser("Stripe's pages", (browser) => {
     await page.getByLabel('Country code').fill('DE');
     await page.getByLabel('VAT id').fill(VAT_ID);
     await press('Save details');
-    await eventually(async () => expect(await details(acme)).toMatchObject({ address: { country: 'DE' }, tax_id: VAT_ID }));
+    await eventually(async () =>
+      expect(await details(acme)).toMatchObject({ address: { country: 'DE' }, tax_id: VAT_ID }),
+    );
   });
 });
 

@@ -1,7 +1,17 @@
 import { findDifferences } from '../../billing/ledger/audit.store.js';
 import { sql } from '../../platform/database/sql.js';
 import { tally, times } from '../support/wait.js';
-import { amountsOf, BERLIN, checkout, ordersOf, refund, reload, topup, useShop, WEBHOOK_MODES } from './shop.js';
+import {
+  amountsOf,
+  BERLIN,
+  checkout,
+  ordersOf,
+  refund,
+  reload,
+  topup,
+  useShop,
+  WEBHOOK_MODES,
+} from './shop.js';
 
 const stack = useShop();
 
@@ -44,10 +54,14 @@ describe.each(WEBHOOK_MODES)('with webhooks set to %s', (mode) => {
     await close(opened, 'won');
     await stack.heard(mode);
     expect(await acme.balance()).toBe(95_000);
-    expect((await refund(acme, acme.paymentId, 20_000)).body).toMatchObject({ refunded_cents: 20_000, disputed_cents: 0 });
+    expect((await refund(acme, acme.paymentId, 20_000)).body).toMatchObject({
+      refunded_cents: 20_000,
+      disputed_cents: 0,
+    });
     await stack.heard(mode);
     expect(await acme.balance()).toBe(75_000);
-    for (const type of ['payment.disputed', 'payment.refunded']) expect(await acme.events(type)).toHaveLength(1);
+    for (const type of ['payment.disputed', 'payment.refunded'])
+      expect(await acme.events(type)).toHaveLength(1);
     expect(await stack.stripe.charged(acme.customerId)).toEqual([100_000]);
   });
 
@@ -57,7 +71,11 @@ describe.each(WEBHOOK_MODES)('with webhooks set to %s', (mode) => {
     await stack.heard(mode);
     expect((await acme.lots()).map((lot) => lot.remaining_cents)).toEqual([7500, 750]);
     const [invoice, note] = await acme.all('invoices');
-    expect(note).toMatchObject({ kind: 'credit_note', corrects_number: invoice.number, amount_due_cents: -2500 });
+    expect(note).toMatchObject({
+      kind: 'credit_note',
+      corrects_number: invoice.number,
+      amount_due_cents: -2500,
+    });
 
     await stack.stripe.control(`refunds/${id}/fail`, {});
     await stack.heard(mode);
@@ -117,7 +135,9 @@ describe('a refund', () => {
   test('that is sent six times at once is one, also a day later, and its key takes no other amount', async () => {
     const acme = await buyer(5000);
     const send = (cents = 1000) => refund(acme, acme.paymentId, cents, 'K');
-    expect(tally((await Promise.all(times(6, () => send()))).map(({ status }) => status))).toEqual({ 201: 6 });
+    expect(tally((await Promise.all(times(6, () => send()))).map(({ status }) => status))).toEqual({
+      201: 6,
+    });
     await stack.later(25 * 3_600_000);
     expect(await send()).toMatchObject({ replayed: true, body: { refunded_cents: 1000 } });
     expect((await send(2000)).body.code).toBe('idempotency_conflict');
@@ -169,8 +189,14 @@ test('invoices and credit notes are numbered without gaps when payments, decline
       return acme.all('invoices');
     }),
   );
-  for (const [prefix, count] of [['INV-', 6], ['CN-', 12]] as const) {
-    const numbers = documents.flat().map(({ number }) => number).filter((number) => number.startsWith(prefix));
+  for (const [prefix, count] of [
+    ['INV-', 6],
+    ['CN-', 12],
+  ] as const) {
+    const numbers = documents
+      .flat()
+      .map(({ number }) => number)
+      .filter((number) => number.startsWith(prefix));
     const serials = numbers.sort().map((number) => Number(number.slice(prefix.length)));
     expect(serials).toEqual(times(count, (index) => serials[0] + index));
   }
@@ -191,7 +217,9 @@ test('a restored database learns again what was bought, refunded and disputed, a
     await refund(acme, acme.paymentId, 1000, 'K');
     await stack.heard('drop');
     expect([await acme.balance(), await refundsOf(acme.intent)]).toEqual([7000, [1190]]);
-    expect((await acme.all('invoices')).map((invoice) => invoice.tax_cents).sort()).toEqual([-190, 380, 570, 950]);
+    expect((await acme.all('invoices')).map((invoice) => invoice.tax_cents).sort()).toEqual([
+      -190, 380, 570, 950,
+    ]);
   }));
 
 test('the audit names a wrong total, refund, invoice or number', async () => {
@@ -204,11 +232,19 @@ test('the audit names a wrong total, refund, invoice or number', async () => {
   const plants = [
     [sql`update wallets set total_paid = 1 ${ours}`, ['total paid']],
     [sql`update wallets set invoiced_debt = 1 ${ours}`, ['invoiced debt']],
-    [sql`update payments set refunded = 1, disputed = 1 ${ours}`, [`refunds of ${payment}`, `disputes of ${payment}`]],
+    [
+      sql`update payments set refunded = 1, disputed = 1 ${ours}`,
+      [`refunds of ${payment}`, `disputes of ${payment}`],
+    ],
     [sql`update lots set taken_back = 1 ${ours}`, [`lots taken back for ${payment}`]],
     [
       sql`insert into movements values (${acme.id}, 're_1', ${acme.paymentId}, 'refund', 're_1', 7, now())`,
-      ['total paid', `refunds of ${payment}`, `credit taken back for ${payment}`, `credit notes for ${payment}`],
+      [
+        'total paid',
+        `refunds of ${payment}`,
+        `credit taken back for ${payment}`,
+        `credit notes for ${payment}`,
+      ],
     ],
     [
       sql`delete from invoices where number = ${number}`,

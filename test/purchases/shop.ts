@@ -50,7 +50,9 @@ class Shop extends Stack {
     };
     await run(`drop table if exists backup.%1$I; create table backup.%1$I as select %2$s from public.%1$I`);
     return () =>
-      run(`delete from public.%1$I; insert into public.%1$I (%2$s) overriding system value table backup.%1$I`);
+      run(
+        `delete from public.%1$I; insert into public.%1$I (%2$s) overriding system value table backup.%1$I`,
+      );
   }
 }
 

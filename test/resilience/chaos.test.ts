@@ -16,8 +16,18 @@ test(
       ),
     );
     if (error) throw new Error(output);
-    expect(output).toMatch(/SIGKILLs: api1 \d+, api2 \d+, postgres 2, temporal 2, worker1 \d+, worker2 \d+\./);
-    for (const operation of ['debit', 'batched debit', 'signalled debit', 'hold', 'finish', 'checkout', 'refund'])
+    expect(output).toMatch(
+      /SIGKILLs: api1 \d+, api2 \d+, postgres 2, temporal 2, worker1 \d+, worker2 \d+\./,
+    );
+    for (const operation of [
+      'debit',
+      'batched debit',
+      'signalled debit',
+      'hold',
+      'finish',
+      'checkout',
+      'refund',
+    ])
       expect(output).toMatch(new RegExp(`^\\| ${operation} \\| [1-9]`, 'm'));
   },
   TIMEOUT_MS,
@@ -27,7 +37,9 @@ test(
   "150 wallets that fall due at once all reload within Stripe's rate limits, and a person goes ahead of them",
   async () => {
     const cluster = await Cluster.open();
-    const result = await runStampede(cluster, 150, AbortSignal.timeout(TIMEOUT_MS / 2)).finally(() => cluster.close());
+    const result = await runStampede(cluster, 150, AbortSignal.timeout(TIMEOUT_MS / 2)).finally(() =>
+      cluster.close(),
+    );
     expect(result).toMatchObject({ reloaded: 150, unpaidPayments: 0, person: { status: 200 } });
     expect(result.person.walletsStillWaiting).toBeGreaterThan(0);
     // On a machine that stalls, calls that left in turn can arrive together.

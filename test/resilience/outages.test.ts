@@ -129,7 +129,9 @@ describe('an outage', () => {
       acme.get('ledger'),
       admin.get('/readyz'),
     ]);
-    expect(tally(answers.map(({ status, body }) => `${status} ${body.code}`))).toEqual({ '503 unavailable': 7 });
+    expect(tally(answers.map(({ status, body }) => `${status} ${body.code}`))).toEqual({
+      '503 unavailable': 7,
+    });
     expect((await fetch(`${admin.url}/healthz`)).status).toBe(200);
 
     await cluster.start('postgres');
@@ -144,9 +146,14 @@ describe('overload', () => {
     const acme = await payer();
     const batch = (n: number) =>
       admin.ok('POST', '/v1/debits/batch', {
-        debits: times(1000, (i) => ({ organization_id: acme.id, idempotency_key: `${n}/${i}`, amount_cents: '0.01' })),
+        debits: times(1000, (i) => ({
+          organization_id: acme.id,
+          idempotency_key: `${n}/${i}`,
+          amount_cents: '0.01',
+        })),
       });
-    const statusesOf = (batches) => tally(batches.flatMap(({ results }) => results.map(({ status }) => status)));
+    const statusesOf = (batches) =>
+      tally(batches.flatMap(({ results }) => results.map(({ status }) => status)));
 
     // While the wallet is locked, nothing drains.
     await withConnection(cluster.env.DATABASE_URL!, async (client) => {
@@ -154,7 +161,10 @@ describe('overload', () => {
       await client.query('select from wallets where organization_id = $1 for update', [acme.id]);
       const [single, ...batches] = await Promise.all([acme.debit(1), ...times(22, batch)]);
       expect(statusesOf(batches)).toEqual({ 503: 22_000 });
-      expect([single.status, single.headers.get('retry-after')]).toEqual([503, expect.stringMatching(/^\d+$/)]);
+      expect([single.status, single.headers.get('retry-after')]).toEqual([
+        503,
+        expect.stringMatching(/^\d+$/),
+      ]);
     });
     await eventually(async () => expect(statusesOf([await batch(0)])).toEqual({ 201: 1000 }));
     const keys = (await acme.ledger('debit')).map((entry) => entry.idempotency_key);
@@ -232,7 +242,9 @@ describe('nothing is charged again', () => {
     await cluster.kill('worker1');
     await asAdministrator('drop database cistern with (force)', 'alter database backup rename to cistern');
 
-    await eventually(async () => expect([await automatic.balance(), await requested.balance()]).toEqual([600, 600]));
+    await eventually(async () =>
+      expect([await automatic.balance(), await requested.balance()]).toEqual([600, 600]),
+    );
     await automatic.ok('POST', 'debits', { amount_cents: 200 }, { key: 'k' });
     await cluster.start('worker1');
     await automatic.untilBalance(2400);

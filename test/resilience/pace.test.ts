@@ -46,7 +46,8 @@ test('a 429 is tried again, and one that stays is an outage', async () => {
   const sdk = newProcess(stack.billing.db);
   const limited = (times: number) => [{ path: 'customers', effect: 'error', status: 429, times }];
   expect(await answersTo(() => sdk.customers.create({}), limited(2))).toEqual({ 429: 2, 200: 1 });
-  const refused = () => expect(call(sdk.customers.create({}))).rejects.toMatchObject({ code: 'stripe_unavailable' });
+  const refused = () =>
+    expect(call(sdk.customers.create({}))).rejects.toMatchObject({ code: 'stripe_unavailable' });
   expect(await answersTo(refused, limited(-1))).toEqual({ 429: 3 });
 });
 

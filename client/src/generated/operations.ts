@@ -218,4 +218,8 @@ export const OPERATIONS = {
   updateCurrency: ['PATCH', '/v1/currencies/{code}', 'body'],
   /** Who changed which setting, key, card or grant, and when. */
   listAuditLog: ['GET', '/v1/audit-log', 'query'],
+  /** A month's opening balances, movements and closing balances. */
+  getRollforward: ['GET', '/v1/reports/rollforward', 'query'],
+  /** This process's requests and the installation's backlog, for Prometheus. */
+  getMetrics: ['GET', '/metrics', 'nothing'],
 } as const;

@@ -987,6 +987,30 @@ export interface components {
       /** Format: date-time */
       created_at: string;
     };
+    Rollforward: {
+      period: string;
+      /** @description The month has ended, so these figures will never change. */
+      final: boolean;
+      rows: components["schemas"]["RollforwardRow"][];
+    };
+    RollforwardRow: {
+      /** @description With `group_by=organization`. */
+      organization_id?: string;
+      currency: string;
+      /** @enum {string} */
+      category: "paid" | "promotional" | "owed";
+      opening_cents: number;
+      opening_cents_decimal: string;
+      /** @description Cents by kind of entry. */
+      movements: {
+        [key: string]: number;
+      };
+      movements_decimal: {
+        [key: string]: string;
+      };
+      closing_cents: number;
+      closing_cents_decimal: string;
+    };
     ModelList: {
       /** @enum {string} */
       object: "list";
@@ -2893,6 +2917,14 @@ export interface operations {
     };
     requestBody: {
       content: {
+        /**
+         * @example {
+         *       "smith_id": "support-bot",
+         *       "meter": "report.generated",
+         *       "quantity": 1,
+         *       "idempotency_key": "report-88"
+         *     }
+         */
         "application/json": {
           /** @description Required, unless the key is bound to a smith. */
           smith_id?: string;
@@ -2923,6 +2955,18 @@ export interface operations {
     };
     requestBody: {
       content: {
+        /**
+         * @example {
+         *       "events": [
+         *         {
+         *           "smith_id": "support-bot",
+         *           "meter": "report.generated",
+         *           "quantity": 1,
+         *           "idempotency_key": "report-88"
+         *         }
+         *       ]
+         *     }
+         */
         "application/json": {
           events: {
             /** @description Required, unless the key is bound to a smith. */
@@ -3531,6 +3575,12 @@ export interface operations {
     };
     requestBody: {
       content: {
+        /**
+         * @example {
+         *       "amount_usd": "125.40",
+         *       "reference": "Transfer 2291"
+         *     }
+         */
         "application/json": {
           /**
            * @description The rail whose earnings were paid.
@@ -3799,6 +3849,7 @@ export interface operations {
     };
     requestBody: {
       content: {
+        /** @example {} */
         "application/json": {
           endpoint_id?: string;
         };
@@ -4347,6 +4398,50 @@ export interface operations {
             has_more: boolean;
             next_cursor: string | null;
           };
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getRollforward: {
+    parameters: {
+      query?: {
+        /** @description Default: this month. */
+        period?: string;
+        group_by?: "currency" | "organization";
+        format?: "json" | "csv";
+      };
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "application/json": components["schemas"]["Rollforward"];
+          "text/csv": string;
+        };
+      };
+      default: {
+        content: {
+          "application/problem+json": components["schemas"]["Problem"];
+        };
+      };
+    };
+  };
+  getMetrics: {
+    parameters: {
+      query?: never;
+      path?: never;
+    };
+    requestBody?: never;
+    responses: {
+      200: {
+        content: {
+          "text/plain": string;
         };
       };
       default: {
