@@ -15,8 +15,10 @@ export function readiness({ billing, workflows }: Services): RequestHandler {
       postgres: upOrDown(database.status === 'fulfilled'),
       temporal: upOrDown(temporal.status === 'fulfilled'),
     };
-    if (database.status === 'fulfilled')
-      return sendJson(response, 200, { status: 'ready', ...parts, worker: upOrDown(database.value) });
+    if (database.status === 'fulfilled') {
+      sendJson(response, 200, { status: 'ready', ...parts, worker: upOrDown(database.value) });
+      return;
+    }
     sendProblem(response, {
       status: 503,
       title: 'Service Unavailable',

@@ -20,7 +20,10 @@ function capped(log: Logger): (fields: object) => void {
   return (fields) => {
     const now = performance.now();
     if (now >= secondEndsAt) [secondEndsAt, written] = [now + SECOND_MS, 0];
-    if (++written > MAX_LINES_A_SECOND) return void omitted++;
+    if (++written > MAX_LINES_A_SECOND) {
+      omitted += 1;
+      return;
+    }
     log.info(omitted > 0 ? { ...fields, omitted_lines: omitted } : fields, 'Request');
     omitted = 0;
   };

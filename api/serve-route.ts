@@ -113,7 +113,10 @@ export function serveRoute(services: Services, route: Route): RequestHandler {
     if (handled instanceof Download) return handled.send(response);
     const { body, options } = handled instanceof Reply ? (handled as Reply<unknown>) : new Reply(handled);
     if (options.replayed) response.setHeader('Idempotent-Replayed', 'true');
-    if (isRefusal(body)) return sendProblem(response, toProblem(body, services.billing.log));
+    if (isRefusal(body)) {
+      sendProblem(response, toProblem(body, services.billing.log));
+      return;
+    }
     sendJson(response, options.status ?? route.status ?? 200, body);
   };
 }

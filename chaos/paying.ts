@@ -156,17 +156,23 @@ const invoice: Story = async (scene) => {
   await bank.control(`invoices/${id}/pay`, {}).catch(() => undefined);
 };
 
+/** Plays a story on a wallet that has one of these roles. */
+const on =
+  (story: (scene: Scene, wallet: Wallet) => Promise<unknown>, ...roles: Role[]): Story =>
+  (scene) =>
+    story(scene, scene.wallet(...roles));
+
 export const PAYING: Story[] = [
-  (scene) => reload(scene, scene.wallet('buyer')),
-  (scene) => reload(scene, scene.wallet('reloading', 'capped')),
-  (scene) => drain(scene, scene.wallet('reloading')),
-  (scene) => drain(scene, scene.wallet('capped')),
-  (scene) => drain(scene, scene.wallet('postpaid')),
-  (scene) => resume(scene, scene.wallet('postpaid', 'reloading')),
-  (scene) => cardHold(scene, scene.wallet('poor', 'buyer')),
-  (scene) => reload(scene, scene.wallet('challenged')),
-  (scene) => drain(scene, scene.wallet('challenged', 'challengedPostpaid')),
-  (scene) => cardHold(scene, scene.wallet('challenged')),
+  on(reload, 'buyer'),
+  on(reload, 'reloading', 'capped'),
+  on(drain, 'reloading'),
+  on(drain, 'capped'),
+  on(drain, 'postpaid'),
+  on(resume, 'postpaid', 'reloading'),
+  on(cardHold, 'poor', 'buyer'),
+  on(reload, 'challenged'),
+  on(drain, 'challenged', 'challengedPostpaid'),
+  on(cardHold, 'challenged'),
   whileDeclining('declined', reload),
   whileDeclining('declined', cardHold),
   whileDeclining('declined', drainUntilDeclined),

@@ -92,5 +92,7 @@ export const emberStory = (ember: Sample): Story => ({
 
 /** Brand new, with no card: the place to try the first steps. */
 export const fjordStory = (fjord: Sample): Story => ({
-  end: async () => void (await fjord.create('Fjord Analytics')),
+  end: async () => {
+    await fjord.create('Fjord Analytics');
+  },
 });

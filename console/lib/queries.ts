@@ -64,7 +64,7 @@ export function useList<Row, Answer = List<Row>>(
   target: string,
   parameters: Parameters = {},
   limit = 10,
-  listIn = (answer: Answer) => answer as List<Row>,
+  listIn: (answer: Answer) => List<Row> = (answer) => answer as List<Row>,
 ): Rows<Row> {
   const api = useApi();
   const query = useInfiniteQuery({

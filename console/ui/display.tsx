@@ -74,7 +74,7 @@ export const Facts = ({
 }): ReactNode => (
   <dl className={look}>
     {Object.entries(of)
-      .filter(([, value]) => value)
+      .filter(([, value]) => Boolean(value))
       .map(([name, value]) => (
         <div key={name}>
           <dt>{name}</dt>

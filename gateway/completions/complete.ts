@@ -60,7 +60,8 @@ export async function complete(
     answer = await askProviders(gateway, offers, request, tab, signal);
     if ('whole' in answer) {
       await charge(answer, 'finished', tab.keepsAnswer ? answer.whole : undefined);
-      return outlet.sendWhole(200, answer.whole);
+      outlet.sendWhole(200, answer.whole);
+      return;
     }
     const transcript = tab.keepsAnswer ? [] : undefined;
     const ending = await relayStream(answer.stream, {

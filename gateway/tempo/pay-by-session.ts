@@ -129,10 +129,14 @@ export async function payBySession(
   const { channelId } = receipt;
   // Errors carry the receipt too. A client that saw none would take its voucher for lost, and sign lower ones.
   setReceipt(outlet, receipt);
-  if (voucher === undefined) return outlet.sendNothing();
+  if (voucher === undefined) {
+    outlet.sendNothing();
+    return;
+  }
   if (!order) {
     await db.query(notePresented(channelId, toUsd(voucher), clock.now()));
-    return outlet.sendNothing();
+    outlet.sendNothing();
+    return;
   }
 
   const ref = { id: newCompletionId(), organizationId: null, channelId };

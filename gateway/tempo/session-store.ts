@@ -48,13 +48,11 @@ export function createSessionStore({ db, clock }: Billing): Store.AtomicStore {
     put: unsupported,
     delete: unsupported,
     async update(id, change) {
-      for (
-        const deadline = performance.now() + CLOSE_WAIT_MS;
-        performance.now() < deadline;
-        await sleep(50)
-      ) {
+      const deadline = performance.now() + CLOSE_WAIT_MS;
+      while (performance.now() < deadline) {
         const updated = await db.transaction((tx) => tryUpdate(tx, id, change));
         if (updated) return updated.result;
+        await sleep(50);
       }
       throw new ChannelBusyError();
     },

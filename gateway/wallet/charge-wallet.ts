@@ -46,7 +46,10 @@ export async function chargeWallet(
 
   await db.transaction(async (tx) => {
     if (!(await deleteOpenCompletion(tx, id))) return;
-    if (!bill) return tx.atCommit(freeKey(id));
+    if (!bill) {
+      tx.atCommit(freeKey(id));
+      return;
+    }
     if (!isRefusal(debit)) tx.atCommit(insertEarning(id, 'wallet', organizationId, bill, clock.now()));
     if (answer !== undefined && answer.length <= MAX_KEPT_ANSWER)
       tx.atCommit(keepAnswer(id, encryption.seal(id, answer)));

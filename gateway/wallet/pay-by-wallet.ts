@@ -61,7 +61,10 @@ async function recordOpening(
 ): Promise<void> {
   const { organizationId, idempotencyKey: key } = payer;
   const createdAt = clock.now();
-  if (key === undefined) return void (await db.query(insertOpenCompletion(ref, createdAt)));
+  if (key === undefined) {
+    await db.query(insertOpenCompletion(ref, createdAt));
+    return;
+  }
   const fingerprint = fingerprintOf(request.body);
   await db.transaction(async (tx) => {
     if (!(await takeKey(tx, { organizationId, key, fingerprint, completionId: ref.id, createdAt })))

@@ -438,7 +438,6 @@ describe('a payout', () => {
   test('is made once by a worker that is killed as it sends it', async () => {
     const provider = await earner(2);
     let isSent = false;
-    let doomed;
     chain.intercept = async ({ method, params }, forward) => {
       const answer = await forward();
       if (!isSend(method) || !params[0].includes(provider.payee.slice(2).toLowerCase())) return answer;
@@ -446,7 +445,7 @@ describe('a payout', () => {
       isSent = true;
       return answer;
     };
-    doomed = stack.spawn('worker');
+    const doomed = stack.spawn('worker');
     await eventually(() => expect(isSent).toBe(true));
     chain.intercept = undefined;
     expect(await statusesOf(provider)).toEqual(['pending']);
