@@ -68,6 +68,7 @@ async function ask(
       const output = readOutput(whole);
       if (!output.hasChoices) throw new Error('its answer is not a completion');
       meter.add(output);
+      if (await meter.overruns()) throw new Error('its answer goes far beyond max_tokens');
       return { providerId, meter, whole };
     }
     const rest = readEvents(response);

@@ -21,9 +21,9 @@ export function callProvider(call: ProviderCall, mayRetry = true): Promise<Incom
   const { baseUrl, apiKey, body, silenceMs, signal } = call;
   const url = new URL(`${baseUrl}/chat/completions`);
   return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
     const request = (url.protocol === 'https:' ? https : http).request(url, {
       method: 'POST',
-      signal,
       // This limit lasts until the socket is connected, when the one below takes its place.
       timeout: CONNECT_MS,
       headers: {
@@ -32,6 +32,8 @@ export function callProvider(call: ProviderCall, mayRetry = true): Promise<Incom
         ...(apiKey !== null && { authorization: `Bearer ${apiKey}` }),
       },
     });
+    // Not the `signal` option: on an answer that has just ended, its error is thrown where nothing can catch it.
+    signal.addEventListener('abort', () => request.destroy());
     let answered = false;
     request.setTimeout(silenceMs).on('timeout', () => request.destroy(new Error('it went silent')));
     request.on('response', (response) => {
@@ -40,7 +42,7 @@ export function callProvider(call: ProviderCall, mayRetry = true): Promise<Incom
     });
     request.on('error', (error: NodeJS.ErrnoException) => {
       // The provider closed an idle connection just as we took it.
-      const isStale = !answered && request.reusedSocket && error.code === 'ECONNRESET';
+      const isStale = !answered && !signal.aborted && request.reusedSocket && error.code === 'ECONNRESET';
       if (isStale && mayRetry) resolve(callProvider(call, false));
       else reject(error);
     });

@@ -6,13 +6,16 @@ import { chargeWallet } from '../wallet/charge-wallet.js';
 import { type CompletionRef, doubtUnseenSince, findDoubtedSince } from './completions.store.js';
 import { forgetAnswersBefore } from './keys.store.js';
 
-/** Closes a completion: charges the bill, if there is one, and frees the rest. Safe to repeat, and to race. */
+/**
+ * Closes a completion: charges the bill, if there is one, and frees the rest. Safe to repeat, and to race.
+ * False if there is no bill, or another has closed it.
+ */
 export const chargeCompletion = (
   billing: Billing,
   ref: CompletionRef,
   bill: Bill | null,
   answer?: string,
-): Promise<void> =>
+): Promise<boolean> =>
   ref.channelId === null
     ? chargeWallet(billing, ref.organizationId, ref.id, bill, answer)
     : chargeChannel(billing, ref.channelId, ref.id, bill);

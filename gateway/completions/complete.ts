@@ -1,3 +1,4 @@
+import { Refusal } from '../../billing/refusal.js';
 import { MINUTE_MS } from '../../platform/time.js';
 import type { Gateway } from '../gateway.js';
 import { totalOf } from '../price.rules.js';
@@ -42,7 +43,7 @@ export async function complete(
   completions.track(tab.ref.id, { bill: () => answer?.meter.leastBill() ?? null, stop });
 
   // The charge comes before the last byte, so a caller who has the whole answer finds it in the ledger.
-  async function charge({ meter, providerId }: Answer, ending: Ending, text?: string): Promise<void> {
+  async function charge({ meter, providerId }: Answer, ending: Ending, text?: string): Promise<boolean> {
     const bill = await meter.bill(ending === 'finished');
     if (meter.overstates)
       billing.log.warn(
@@ -52,14 +53,16 @@ export async function complete(
     // The provider may count more than we did. If the payer does not sign for those, the bill is cut.
     if (ending === 'finished') await tab.cover?.(totalOf(bill), totalOf(bill));
     state.isCharged = true;
-    await completions.charge(tab.ref, bill, text);
+    const isPaid = await completions.charge(tab.ref, bill, text);
     await tab.sendReceipt?.();
+    return isPaid;
   }
 
   try {
     answer = await askProviders(gateway, offers, request, tab, signal);
     if ('whole' in answer) {
-      await charge(answer, 'finished', tab.keepsAnswer ? answer.whole : undefined);
+      if (!(await charge(answer, 'finished', tab.keepsAnswer ? answer.whole : undefined)))
+        throw new Refusal('unavailable', 'The request was closed before its answer came. Send it again.');
       outlet.sendWhole(200, answer.whole);
       return;
     }

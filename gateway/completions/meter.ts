@@ -9,11 +9,15 @@ function promptOf({ body }: ChatRequest): string {
   return [...body.messages.map(textOf), ...(tools ? [JSON.stringify(tools)] : [])].join('\n');
 }
 
+/** Ordinary text has fewer, so the tokenizer is seldom needed to see that an answer is within its limit. */
+const BYTES_PER_LONG_TOKEN = 8;
+
 /** Keeps track of what one provider has delivered, and prices it. No price exceeds what the request allowed. */
 export class Meter {
   private readonly choices = new Map<number, TokenCount>();
   private reported: Partial<Usage> = {};
   private pieces = 0;
+  private bytes = 0;
   private promptWords?: number;
 
   constructor(
@@ -29,7 +33,15 @@ export class Meter {
       const count = this.choices.get(choice) ?? new TokenCount();
       this.choices.set(choice, count);
       count.add(text);
+      this.bytes += Buffer.byteLength(text);
     }
+  }
+
+  /** Whether the provider has ignored `max_tokens`, by more than its tokenizer can differ from ours. */
+  async overruns(): Promise<boolean> {
+    const allowed = this.maxTokens * this.request.choices;
+    if (this.pieces <= allowed && this.bytes <= allowed * BYTES_PER_LONG_TOKEN) return false;
+    return (await this.countOutput()) > allowed * 1.5 + 8;
   }
 
   /** Whether the provider reported more tokens than the request can have used. */

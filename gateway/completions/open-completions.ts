@@ -41,12 +41,16 @@ export class OpenCompletions {
     for (const [id] of tracked) if (!stillOpen.has(id)) this.open.get(id)?.stop();
   }
 
-  /** Resolves after one try, and never rejects. If the database is down, it keeps trying in the background. */
-  async charge(ref: CompletionRef, bill: Bill | null, answer?: string): Promise<void> {
+  /**
+   * Resolves after one try, and never rejects. If the database is down, it keeps trying in the background.
+   * False if the bill will not be paid.
+   */
+  async charge(ref: CompletionRef, bill: Bill | null, answer?: string): Promise<boolean> {
     this.track(ref.id, { bill: () => bill, stop: () => undefined });
-    const attempt = async (): Promise<void> => {
-      await chargeCompletion(this.billing, ref, bill, answer);
+    const attempt = async (): Promise<boolean> => {
+      const isPaid = await chargeCompletion(this.billing, ref, bill, answer);
       this.open.delete(ref.id);
+      return isPaid;
     };
     const keepTrying = async (): Promise<void> => {
       while (this.open.has(ref.id)) {
@@ -55,9 +59,10 @@ export class OpenCompletions {
         await attempt().catch(() => undefined);
       }
     };
-    await attempt().catch((err: unknown) => {
+    return attempt().catch((err: unknown) => {
       this.billing.log.warn({ err, completion: ref.id }, 'Charging a completion failed and will keep trying');
       void keepTrying();
+      return true;
     });
   }
 

@@ -42,6 +42,7 @@ export async function relayStream({ first, rest }: Stream, relay: Relay): Promis
       if (!(await tab.cover(cost(0), cost(TOKENS_PER_VOUCHER)))) return 'unpaid';
     }
     meter.add(output);
+    if (await meter.overruns()) return 'broken';
     hasEndedChoice ||= output.endsChoice;
     // We asked for this event, and a caller who did not may choke on its empty choices.
     if (output.usage && !output.hasChoices && !request.body.stream_options?.include_usage) continue;

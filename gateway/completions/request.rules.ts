@@ -2,6 +2,7 @@ import { z } from 'zod';
 import * as field from '../../billing/fields.js';
 import { modelName } from '../../billing/prices/call.rules.js';
 import { invalid, orThrow } from '../../billing/refusal.js';
+import { fieldsOf } from './output.rules.js';
 
 const tokenLimit = field.integer(1, 1_000_000).nullish();
 
@@ -32,8 +33,8 @@ export interface ChatRequest {
 
 /** For what a model's chat template wraps around the messages. */
 const TEMPLATE_TOKENS = 128;
-/** An image's size in bytes says nothing about its tokens. */
-const IMAGE_TOKENS = 8192;
+/** The size of an image in bytes, or of a link to a file, says nothing about its tokens. */
+const MEDIA_TOKENS = 8192;
 const MAX_DEPTH = 100;
 
 const isNested = (value: unknown, levels: number): boolean =>
@@ -41,15 +42,21 @@ const isNested = (value: unknown, levels: number): boolean =>
   value !== null &&
   (levels === 0 || Object.values(value).some((item) => isNested(item, levels - 1)));
 
+const bytesOf = (value: unknown): number => Buffer.byteLength(JSON.stringify(value ?? null));
+
 /** No token is shorter than a byte, so this holds for every tokenizer, and needs none. */
-function boundPrompt({ messages, tools, functions, response_format }: ChatBody): number {
-  let images = 0;
-  const text = JSON.stringify([messages, tools, functions, response_format], (key, value: unknown) => {
-    if (key !== 'image_url') return value;
-    images += 1;
-    return undefined;
-  });
-  return Buffer.byteLength(text) + images * IMAGE_TOKENS + TEMPLATE_TOKENS;
+function boundPrompt(body: ChatBody): number {
+  const { model, stream, stream_options, n, max_tokens, max_completion_tokens, messages, ...others } = body;
+  const media = messages
+    .flatMap(({ content }) => (Array.isArray(content) ? content.map(fieldsOf) : []))
+    .filter(({ type }) => type !== 'text' && type !== 'refusal');
+  const imageBytes = media.reduce(
+    (bytes, part) => bytes + (part.type === 'image_url' ? bytesOf(part.image_url) : 0),
+    0,
+  );
+  // Any field may end up in the prompt of some provider.
+  const bytes = bytesOf(messages) + bytesOf(others) - imageBytes;
+  return bytes + media.length * MEDIA_TOKENS + TEMPLATE_TOKENS;
 }
 
 export function readChatRequest(input: unknown): ChatRequest {

@@ -1,3 +1,4 @@
+import { keccak_256 } from '@noble/hashes/sha3.js';
 import { z } from 'zod';
 import { recordAudit } from '../../billing/accounts/audit-log.store.js';
 import type { Caller } from '../../billing/accounts/caller.rules.js';
@@ -71,11 +72,16 @@ const toModel = ({ max_output_tokens, ...model }: z.infer<typeof NewProvider>['m
   maxOutputTokens: max_output_tokens,
 });
 
-/** A transfer cannot be taken back, so a typing mistake has to be caught here. */
-async function checkChecksum(address: string | null | undefined): Promise<void> {
+/** A transfer cannot be taken back, so a typing mistake has to be caught here. The checksum is EIP-55's. */
+function checkChecksum(address: string | null | undefined): void {
   if (!address || !/[a-f]/.test(address) || !/[A-F]/.test(address)) return;
-  const { isAddress } = await import('viem/utils');
-  if (!isAddress(address)) throw invalid('payout_address', 'has a wrong checksum: look for a typing mistake');
+  const digits = address.slice(2).toLowerCase();
+  const hash = Buffer.from(keccak_256(Buffer.from(digits))).toString('hex');
+  const checksummed = digits.replace(/[a-f]/g, (letter, at: number) =>
+    hash.charAt(at) >= '8' ? letter.toUpperCase() : letter,
+  );
+  if (address !== `0x${checksummed}`)
+    throw invalid('payout_address', 'has a wrong checksum: look for a typing mistake');
 }
 
 function withChanges({ encryption }: Billing, provider: Provider, changes: ProviderChanges): Provider {
@@ -96,7 +102,7 @@ export async function createProvider(
   caller: Caller,
   request: z.infer<typeof NewProvider>,
 ): Promise<Answer<ProviderView>> {
-  await checkChecksum(request.payout_address);
+  checkChecksum(request.payout_address);
   const secret = newId('cistern_prov', 40);
   const answer = await billing.db.transaction((tx) =>
     once(tx, caller.claim, () => {
@@ -133,7 +139,7 @@ export async function updateProvider(
   id: string,
   changes: ProviderChanges,
 ): Promise<ProviderView> {
-  await checkChecksum(changes.payout_address);
+  checkChecksum(changes.payout_address);
   return billing.db.transaction(async (tx) => {
     const before = await lockProvider(tx, id);
     if (!before || before.deletedAt) throw notFound('provider', id);

@@ -13,10 +13,10 @@ export function chargeChannel(
   channelId: string,
   id: string,
   proposed: Bill | null,
-): Promise<void> {
+): Promise<boolean> {
   return db.transaction(async (tx) => {
     const [channel, open] = await Promise.all([lockChannel(tx, channelId), deleteOpenCompletion(tx, id)]);
-    if (!channel || !open || !proposed) return;
+    if (!channel || !open || !proposed) return false;
     const bill = billWithin(proposed, open.prepaid);
     const earned = channel.earned + totalOf(bill);
     const state = { ...channel.state, spent: unitsCovering(earned), units: channel.state.units + 1 };
@@ -25,5 +25,6 @@ export function chargeChannel(
       saveChannel({ ...channel, state, earned, usedAt }),
       insertEarning(id, 'tempo', channelId, bill, usedAt),
     );
+    return true;
   });
 }

@@ -29,10 +29,10 @@ export async function chargeWallet(
   id: string,
   proposed: Bill | null,
   answer?: string,
-): Promise<void> {
+): Promise<boolean> {
   const { db, clock, encryption, log } = billing;
   const bill = await finalizeBill(db, id, proposed);
-  if (bill === undefined) return;
+  if (bill === undefined) return false;
 
   const debit = await finishRun(
     billing,
@@ -54,4 +54,5 @@ export async function chargeWallet(
     if (answer !== undefined && answer.length <= MAX_KEPT_ANSWER)
       tx.atCommit(keepAnswer(id, encryption.seal(id, answer)));
   });
+  return bill !== null;
 }

@@ -28,13 +28,18 @@ const RUN_DEFAULTS = RunRequest.parse({});
 const inProgress = (): Refusal =>
   new Refusal('request_in_progress', 'A request with this idempotency key is still being served.');
 
+/** A key that is bound to one project or smith must not be given another's answer. */
+const fingerprintFor = ({ projectId, smithId }: WalletPayer, { body }: ChatRequest): string =>
+  fingerprintOf([projectId, smithId, body]);
+
 async function replay(
   { encryption }: Billing,
   used: UsedKey,
+  payer: WalletPayer,
   request: ChatRequest,
   outlet: Outlet,
 ): Promise<void> {
-  if (used.fingerprint !== fingerprintOf(request.body)) throw keyConflict();
+  if (used.fingerprint !== fingerprintFor(payer, request)) throw keyConflict();
   if (used.isOpen) throw inProgress();
   if (used.sealedAnswer === null) {
     throw new Refusal(
@@ -65,7 +70,7 @@ async function recordOpening(
     await db.query(insertOpenCompletion(ref, createdAt));
     return;
   }
-  const fingerprint = fingerprintOf(request.body);
+  const fingerprint = fingerprintFor(payer, request);
   await db.transaction(async (tx) => {
     if (!(await takeKey(tx, { organizationId, key, fingerprint, completionId: ref.id, createdAt })))
       throw inProgress();
@@ -103,7 +108,7 @@ export async function payByWallet(
   const { organizationId, idempotencyKey } = payer;
   const used =
     idempotencyKey === undefined ? undefined : await findKey(billing.db, organizationId, idempotencyKey);
-  if (used) return replay(billing, used, request, outlet);
+  if (used) return replay(billing, used, payer, request, outlet);
 
   const offers = rankOffers(await findOffers(billing.db, request.model), request);
   const estimate = { least: leastCost(offers, request), most: greatestCost(offers, request) };

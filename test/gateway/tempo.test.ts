@@ -311,16 +311,29 @@ describe('with a second API process', () => {
 });
 
 describe('closing', () => {
-  test('waits for a stream under way, so that the payer pays for what they have read', async () => {
+  async function readingAgent() {
     const provider = await startProvider(stack);
     provider.serve = (exchange) => exchange.words(30);
     const agent = await newAgent();
     const events = await agent.session.sse(agent.url, agent.post({ model: provider.model, stream: true }));
     for (let word = 0; word < 30; word++) await events.next();
-    await expect(agent.session.close()).rejects.toThrow(/409.*still under way/);
+    return { agent, events };
+  }
 
+  test('right after hanging up waits for the charge, so that the payer pays for what they have read', async () => {
+    const { agent, events } = await readingAgent();
     await events.return();
     expect(await agent.session.close()).toMatchObject({ spent: '3040' });
+    expect(await refundsOf(agent)).toEqual([1_000_000 - 3040]);
+  });
+
+  test('is refused in the middle of a stream, and the channel is refunded when it has been idle', async () => {
+    const { agent, events } = await readingAgent();
+    await expect(agent.session.close()).rejects.toThrow(/409.*still under way/);
+    await events.return();
+    await eventually(async () => expect((await stateOf(agent)).spent).toBe(3040n));
+    stack.clock.advance(61 * MINUTE_MS);
+    await tend();
     expect(await refundsOf(agent)).toEqual([1_000_000 - 3040]);
   });
 

@@ -1,5 +1,8 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import OpenAI from 'openai';
 import { findGatewayDifferences } from '../../gateway/audit.store.js';
 import { chargeCompletion, sweepCompletions } from '../../gateway/completions/charge-completion.js';
@@ -138,6 +141,26 @@ describe('a completion', () => {
       { amount_cents_decimal: '-0.0558', project_id: 'default' },
     ]);
     expect((await provider.earnings()).wallet.earned_usd).toBe('0.00062');
+  });
+
+  test("runs up a post-paid wallet's debt, and meets the budget of its smith's customer", async () => {
+    const provider = await startProvider(stack, { output: 10_000 });
+    const acme = await stack.payer({ currency: 'usd', billing_mode: 'postpaid' });
+    const { id } = await acme.ok('POST', '/v1/customers', { name: 'Trial' });
+    await acme.ok('POST', '/v1/smiths', { id: 'ada', customer_id: id });
+    await acme.ok('POST', '/v1/budgets', { scope: 'customer', scope_id: id, limit_cents: 8 });
+    const ask = ({ apiKey }: Http, key: string) =>
+      new OpenAI({ baseURL: `${stack.admin.url}/v1`, apiKey, maxRetries: 0 }).chat.completions.create(
+        { model: provider.model, messages: MESSAGES, max_tokens: 5 },
+        { headers: { 'idempotency-key': key } },
+      );
+    const ada = await acme.withKey(['inference'], { smith_id: 'ada' });
+    await ask(ada, 'first');
+    expect(await acme.balance()).toBe(-5.012);
+    expect((await failure(ask(ada, 'second'))).code).toBe('budget_exceeded');
+    expect((await failure(ask(await acme.withKey(['inference']), 'first'))).code).toBe(
+      'idempotency_conflict',
+    );
   });
 
   test('keeps the price and fee that it began with', async () => {
@@ -279,6 +302,37 @@ describe('the hold', () => {
     expect((await provider.earnings()).wallet.earned_usd).toBe('0.1');
   });
 
+  test('fires no event by taking all that a small wallet or its limit has, request after request', async () => {
+    const provider = await startProvider(stack, { maxOutputTokens: 1_000_000 });
+    const [small, limited] = [await newApp({ balance: 1500 }), await newApp({ balance: 5000 })];
+    await limited.ok('PUT', 'spending-limit', { amount_cents: 100, duration: 'daily' });
+    for (const app of [small, limited, small, limited, small]) await app.ask(provider);
+    const types = async (app) => (await app.events()).map(({ type }) => type);
+    expect([await types(small), await types(limited)]).toEqual([
+      ['credit.added', 'credit.low'],
+      ['credit.added'],
+    ]);
+  });
+
+  test('covers all of a prompt, whatever its fields are called', async () => {
+    const [provider, app] = [await startProvider(stack), await newApp()];
+    provider.serve = (exchange) => exchange.answer(1, { prompt_tokens: 30_000, completion_tokens: 1 });
+    const long = 'x'.repeat(30_000);
+    await app.ask(provider, { tools: [{ function: { parameters: { image_url: { description: long } } } }] });
+    await app.ask(provider, { documents: [long] });
+    expect(await app.spent()).toEqual([30.01, 30.01]);
+  });
+
+  test('is not outrun by a provider that ignores the limit', async () => {
+    const [provider, app] = [await startProvider(stack), await newApp()];
+    provider.serve = (exchange) => exchange.answer(500);
+    const limit = { max_completion_tokens: 10 };
+    expect((await failure(app.ask(provider, limit))).code).toBe('provider_unavailable');
+    const chunks = await take(app.ask(provider, { ...limit, ...STREAM }), 23);
+    expect((await failure(chunks.next())).code).toBe('stream_interrupted');
+    expect(await app.spent()).toEqual([centsFor(COUNTED_PROMPT, 10)]);
+  });
+
   test('bounds the charge of a provider that lies about its usage', async () => {
     const [provider, app] = [await startProvider(stack), await newApp()];
     provider.serve = (exchange) => exchange.answer(5, { prompt_tokens: 1e15, completion_tokens: 1e300 });
@@ -398,6 +452,18 @@ describe('after a failure', () => {
     await sweepTwice();
     expect(await app.spent()).toEqual([centsFor(COUNTED_PROMPT, 20)]);
     expect((await provider.earnings()).wallet.completions).toBe(1);
+  });
+
+  test('that had the sweep close a request, its whole answer is not given away', async () => {
+    const [provider, app] = [await startProvider(stack), await newApp()];
+    provider.serve = () => undefined;
+    const asking = failure(app.ask(provider));
+    await eventually(() => expect(provider.exchanges).toHaveLength(1));
+    const { id } = await stack.billing.db.one(sql`select id from open_completions`);
+    await chargeCompletion(stack.billing, { id, organizationId: app.id, channelId: null }, null);
+    provider.exchanges[0].answer(5);
+    expect([502, 503]).toContain((await asking).status);
+    expect(await app.spent()).toEqual([]);
   });
 
   test('the sweep leaves a stream alone whose process reports again', async () => {
@@ -582,4 +648,19 @@ describe('the operator', () => {
       expect.arrayContaining([`earning for the run ${id}`, `total earned from ${app.id}`]),
     );
   });
+});
+
+test('without Tempo settings, neither of its libraries is imported', async () => {
+  const root = fileURLToPath(new URL('../../dist/', import.meta.url));
+  const seen = new Set(['cli/commands/api.js', 'cli/commands/worker.js'].map((file) => join(root, file)));
+  const packages = new Set<string>();
+  // Follows static imports. The rail itself is behind the one `import()` that the settings guard.
+  for (const file of seen) {
+    for (const [, target] of readFileSync(file, 'utf8').matchAll(/^(?:import|export) .*?'([^']+)';$/gm)) {
+      if (target.startsWith('.')) seen.add(join(dirname(file), target));
+      else packages.add(target.split('/')[0]);
+    }
+  }
+  expect([...packages].filter((name) => ['express', 'mppx', 'viem'].includes(name))).toEqual(['express']);
+  expect(stack.gateway.tempo).toBeUndefined();
 });
