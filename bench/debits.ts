@@ -1,46 +1,71 @@
 import { randomUUID } from 'node:crypto';
-import pLimit from 'p-limit';
 import { BILLING } from '../api/route.js';
-import { emptyRoute, interleave, type Load, printRates } from './load.js';
-import { richOrganization, type Rig } from './rig.js';
+import { DEBIT, emptyRoute, interleave, type Load, onApi, onBaseline, rateCells, type Send } from './load.js';
+import { count, printTable, times } from './report.js';
+import { anyWallet, richWallets, type Rig } from './rig.js';
 
 const WALLETS = 1000;
-const BATCH = 500;
-const body = { amount_cents: '0.003' };
+export const BATCH = 1000;
 
-const anyOf = (wallets: number): string => `wallet-${Math.floor(Math.random() * wallets)}`;
+const among = (wallets: number): string => (wallets === 1 ? 'one wallet' : `${count(wallets)} wallets`);
+
+export const debitOn =
+  (wallets: number, path = `${BILLING}/debits`): Send =>
+  () => ({ path, organizationId: anyWallet(wallets), body: DEBIT });
+
+const oneStatement = (rig: Rig, wallets: number): Load =>
+  onBaseline(rig, `One SQL statement, ${among(wallets)}`, debitOn(wallets, '/one-statement'));
+
+const cistern = (rig: Rig, wallets: number): Load =>
+  onApi(rig, `Cistern, ${among(wallets)}`, debitOn(wallets));
+
+export function batches(rig: Rig, wallets: number): Load {
+  const item = (): object => ({
+    amount_cents: DEBIT.amount_cents,
+    organization_id: anyWallet(wallets),
+    idempotency_key: randomUUID(),
+  });
+  const send: Send = () => ({
+    path: '/v1/debits/batch',
+    organizationId: '',
+    body: { debits: Array.from({ length: BATCH }, item) },
+  });
+  return {
+    ...onApi(rig, `Cistern, batches of ${count(BATCH)}, ${among(wallets)}`, send),
+    connections: 4,
+    items: BATCH,
+  };
+}
 
 export async function debits(rig: Rig): Promise<void> {
-  const limit = pLimit(8);
-  await Promise.all(
-    Array.from({ length: WALLETS }, (_, index) => limit(() => richOrganization(rig, `wallet-${index}`))),
-  );
-  const load = (name: string, url: string, path: string, wallets: number): Load => ({
-    name,
-    url,
-    posts: [() => ({ path, organizationId: anyOf(wallets), body })],
-  });
-  const batchBody = (): object => ({
-    debits: Array.from({ length: BATCH }, () => ({
-      ...body,
-      organization_id: anyOf(WALLETS),
-      idempotency_key: randomUUID(),
-    })),
-  });
-
-  const figures = await interleave(rig, [
-    emptyRoute(rig),
-    load('One SQL statement, one wallet', rig.baselineUrl, '/one-statement', 1),
-    load('Cistern, one wallet', rig.apiUrl, `${BILLING}/debits`, 1),
-    load('One SQL statement, 1,000 wallets', rig.baselineUrl, '/one-statement', WALLETS),
-    load('Cistern, 1,000 wallets', rig.apiUrl, `${BILLING}/debits`, WALLETS),
-    {
-      name: `Cistern, batches of ${BATCH} over 1,000 wallets, 4 connections`,
-      url: rig.apiUrl,
-      connections: 4,
-      items: BATCH,
-      posts: [() => ({ path: '/v1/debits/batch', organizationId: '', body: batchBody() })],
-    },
+  await richWallets(rig, WALLETS);
+  const groups = [1, WALLETS].map((wallets) => [
+    oneStatement(rig, wallets),
+    cistern(rig, wallets),
+    batches(rig, wallets),
   ]);
-  printRates('Debits over HTTP, 64 connections', figures);
+  const [empty, ...figures] = await interleave(rig, [emptyRoute(rig), ...groups.flat()]);
+  const rows = figures.map((row, index) => [
+    ...rateCells(row, empty),
+    times(row.perSecond, figures[index - (index % 3)]?.perSecond),
+  ]);
+  printTable(
+    'Debits over HTTP, on 64 connections (batches on 4)',
+    ['Load', 'Per second', 'p99 (ms)', 'Of the empty route', 'Of one statement'],
+    [...(empty ? [[...rateCells(empty, empty), '']] : []), ...rows],
+  );
+}
+
+export async function oneConnection(rig: Rig): Promise<void> {
+  await richWallets(rig, 1);
+  const loads = [oneStatement(rig, 1), cistern(rig, 1), emptyRoute(rig)];
+  const figures = await interleave(
+    rig,
+    loads.map((load) => ({ ...load, connections: 1 })),
+  );
+  printTable(
+    'One debit at a time',
+    ['Load', 'Median (ms)', 'Of the first row'],
+    figures.map(({ name, medianMs }) => [name, medianMs.toFixed(2), times(medianMs, figures[0]?.medianMs)]),
+  );
 }

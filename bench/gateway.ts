@@ -1,12 +1,11 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort, LOOPBACK } from '../cli/local/ports.js';
-import { spawnCistern, spawnUntilReady } from '../cli/local/spawn-cistern.js';
+import { spawnUntilReady } from '../cli/local/spawn-cistern.js';
 import { SECOND_MS } from '../platform/time.js';
-import { median } from './load.js';
+import { count, median, percentile, printTable, residentMb } from './report.js';
 import { richOrganization, type Rig } from './rig.js';
 
 /** A key may make 200 requests a second. */
@@ -45,39 +44,33 @@ async function timeStreams(target: Target, connections: number, seconds: number)
     }
   };
   await Promise.all(Array.from({ length: connections }, call));
-  return times.sort((a, b) => a - b);
+  return times;
 }
 
 async function compareSpeed({ rounds, seconds }: Rig, targets: Target[]): Promise<void> {
   for (const target of targets) await timeStreams(target, CONNECTIONS, 2);
-  const all = [];
+  const all: { target: Target; p50: number; p99: number; perSecond: number }[] = [];
   for (let round = 0; round < rounds; round++) {
     for (const target of targets) {
       const alone = await timeStreams(target, 1, seconds);
       const perSecond = (await timeStreams(target, CONNECTIONS, seconds)).length / seconds;
-      all.push({ target, p50: median(alone), p99: alone[Math.floor(alone.length * 0.99)] ?? NaN, perSecond });
+      all.push({ target, p50: median(alone), p99: percentile(alone, 0.99), perSecond });
     }
   }
-  console.log(`\nStreams of 20 tokens: the first token with one caller, and the rate with ${CONNECTIONS}\n`);
-  console.log(
-    '| Path | First token, median (ms) | p99 (ms) | Streams per second |\n| --- | --: | --: | --: |',
-  );
-  for (const target of targets) {
+  const rows = targets.map((target) => {
     const own = all.filter((figures) => figures.target === target);
     const of = (figure: 'p50' | 'p99' | 'perSecond'): number => median(own.map((figures) => figures[figure]));
-    console.log(
-      `| ${target.name} | ${of('p50').toFixed(1)} | ${of('p99').toFixed(1)} | ${Math.round(of('perSecond'))} |`,
-    );
-  }
+    return [target.name, of('p50').toFixed(1), of('p99').toFixed(1), count(of('perSecond'))];
+  });
+  printTable(
+    `Streams of 20 tokens: the first token with one caller, and the rate with ${CONNECTIONS}`,
+    ['Path', 'First token, median (ms)', 'p99 (ms)', 'Streams per second'],
+    rows,
+  );
 }
 
-const memoryMb = (pid: number): number =>
-  Math.round(Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]).toString()) / 1024);
-
-async function measureMemory({ seconds }: Rig, target: Target, pid: number): Promise<void> {
-  console.log(
-    `\n| The API process | Resident memory (MB) |\n| --- | --: |\n| Just started | ${memoryMb(pid)} |`,
-  );
+async function measureMemory({ seconds, api }: Rig, target: Target): Promise<void> {
+  const rows = [['Just started', count(await residentMb(api.pid))]];
   // Hanging up on the first lot makes it count their tokens.
   for (const state of ['', ', with the tokenizer loaded']) {
     const streams = await Promise.all(
@@ -89,17 +82,16 @@ async function measureMemory({ seconds }: Rig, target: Target, pid: number): Pro
     await sleep(seconds * SECOND_MS);
     if (streams.some((stream) => stream.complete || stream.destroyed))
       throw new Error('An open stream ended');
-    console.log(`| ${OPEN_STREAMS} open streams${state} | ${memoryMb(pid)} |`);
+    rows.push([`${OPEN_STREAMS} open streams${state}`, count(await residentMb(api.pid))]);
     for (const stream of streams) stream.destroy();
     await sleep(3 * SECOND_MS);
   }
+  printTable('Open streams', ['The API process', 'Resident memory (MB)'], rows);
 }
 
 export async function gateway(rig: Rig): Promise<void> {
-  const [providerPort, apiPort] = [await freePort(), await freePort()];
+  const providerPort = await freePort();
   const provider = await spawnUntilReady('bench/provider.js', [], { PORT: String(providerPort) });
-  // A fresh API, whose memory owes nothing to the other sections.
-  const api = await spawnCistern('api', { ...rig.env, PORT: String(apiPort) });
   try {
     const direct = {
       name: 'The provider, directly',
@@ -117,11 +109,10 @@ export async function gateway(rig: Rig): Promise<void> {
       const fields = { organization_id: await richOrganization(rig, `app-${index}`), scopes: ['inference'] };
       keys.push((await rig.call<{ key: string }>('POST', '/v1/keys', undefined, fields)).key);
     }
-    const paid = { name: 'Through Cistern, from a wallet', url: `http://${LOOPBACK}:${apiPort}`, keys };
-    await measureMemory(rig, paid, api.pid);
+    const paid = { name: 'Through Cistern, from a wallet', url: rig.apiUrl, keys };
+    await measureMemory(rig, paid);
     await compareSpeed(rig, [direct, paid]);
   } finally {
-    await api.end();
     await provider.end();
   }
 }

@@ -1,15 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import autocannon from 'autocannon';
+import { count, median, printTable, times } from './report.js';
 import type { Rig } from './rig.js';
 
-/** One POST. `previous` is the body of the answer to the request before it on the same connection. */
-export type Post = (previous: string) => { path: string; organizationId: string; body: object };
+/** A POST, or a GET if it has no body. `previous` is the answer to the request before it on the same connection. */
+export type Send = (previous: string) => { path: string; organizationId: string; body?: object };
 
 export interface Load {
   name: string;
   url: string;
+  key: string;
   /** Sent in turn on each connection. Together they are one operation. */
-  posts: Post[];
+  sends: Send[];
   /** Default 64. */
   connections?: number;
   /** For a batch: how many items each request carries. */
@@ -19,73 +21,109 @@ export interface Load {
 export interface Figures {
   name: string;
   perSecond: number;
+  medianMs: number;
   p99Ms: number;
 }
 
-const WARM_UP_SECONDS = 2;
+const WARM_UP_SECONDS = 3;
 
-export const emptyRoute = (rig: Rig): Load => ({
-  name: 'Express route that does nothing',
-  url: rig.baselineUrl,
-  posts: [() => ({ path: '/nothing', organizationId: 'wallet-0', body: { amount_cents: '0.003' } })],
+export const DEBIT = { amount_cents: '0.003' };
+
+export const onApi = ({ apiUrl, key }: Rig, name: string, ...sends: Send[]): Load => ({
+  name,
+  url: apiUrl,
+  key,
+  sends,
 });
 
-async function run(rig: Rig, load: Load, seconds: number): Promise<Figures> {
-  const requests = load.posts.map((post): autocannon.Request => ({
-    method: 'POST',
+export const onBaseline = (rig: Rig, name: string, send: Send): Load => ({
+  ...onApi(rig, name, send),
+  url: rig.baselineUrl,
+});
+
+export const emptyRoute = (rig: Rig): Load =>
+  onBaseline(rig, 'Express route that does nothing', () => ({
+    path: '/nothing',
+    organizationId: 'wallet-0',
+    body: DEBIT,
+  }));
+
+function requestsOf({ key, sends }: Load): autocannon.Request[] {
+  return sends.map((send) => ({
     setupRequest(request, context: { previous?: string }) {
-      const { path, organizationId, body } = post(context.previous ?? '');
+      const { path, organizationId, body } = send(context.previous ?? '');
       const headers = {
-        authorization: `Bearer ${rig.key}`,
+        authorization: `Bearer ${key}`,
         'content-type': 'application/json',
         'cistern-organization': organizationId,
         'idempotency-key': randomUUID(),
       };
-      return { ...request, path, headers, body: JSON.stringify(body) };
+      return { ...request, method: body ? 'POST' : 'GET', path, headers, body: body && JSON.stringify(body) };
     },
-    ...(load.posts.length > 1 && {
-      onResponse: (_status, body, context: { previous?: string }) => void (context.previous = body),
+    ...(sends.length > 1 && {
+      onResponse(_status, body, context: { previous?: string }) {
+        context.previous = body;
+      },
     }),
   }));
-  const result = await autocannon({
-    url: load.url,
-    connections: load.connections ?? 64,
-    duration: seconds,
-    requests,
-  });
-  if (result.non2xx + result.errors > 0) {
-    throw new Error(
-      `${load.name}: ${result.errors} errors, statuses ${JSON.stringify(result.statusCodeStats)}`,
-    );
-  }
-  const operations = (result['2xx'] * (load.items ?? 1)) / load.posts.length;
-  return { name: load.name, perSecond: operations / result.duration, p99Ms: result.latency.p99 };
 }
 
-export const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+/** A batch answers 200 even if each of its items is refused. */
+const hasNoRefusal = (body: unknown): boolean => !String(body).includes('"code":');
+
+/** Runs for `duration` seconds or `amount` requests. It throws if any request fails. */
+export async function run(load: Load, length: { duration: number } | { amount: number }): Promise<Figures> {
+  const { name, url, connections = 64, items } = load;
+  const options = {
+    url,
+    connections,
+    requests: requestsOf(load),
+    ...length,
+    ...(items && { verifyBody: hasNoRefusal }),
+  };
+  // autocannon's own histogram counts whole milliseconds.
+  const timesMs: number[] = [];
+  const result = await new Promise<autocannon.Result>((resolve, reject) => {
+    autocannon(options, (error: Error | null, all) => (error ? reject(error) : resolve(all))).on(
+      'response',
+      (_client, _status, _bytes, ms) => timesMs.push(ms),
+    );
+  });
+  const { errors, non2xx, mismatches, statusCodeStats } = result;
+  if (errors + non2xx + mismatches > 0)
+    throw new Error(`${name}: ${errors + mismatches} errors, statuses ${JSON.stringify(statusCodeStats)}`);
+  const operations = (result['2xx'] * (items ?? 1)) / load.sends.length;
+  return {
+    name,
+    perSecond: operations / result.duration,
+    medianMs: median(timesMs),
+    p99Ms: result.latency.p99,
+  };
+}
 
 /** Runs the loads in turn, round after round, so that a machine that drifts treats them alike. Returns medians. */
 export async function interleave(rig: Rig, loads: Load[]): Promise<Figures[]> {
-  for (const load of loads) await run(rig, load, WARM_UP_SECONDS);
+  for (const load of loads) await run(load, { duration: WARM_UP_SECONDS });
   const all: Figures[] = [];
-  for (let round = 1; round <= rig.rounds; round++) {
-    console.error(`Round ${round} of ${rig.rounds}`);
-    for (const load of loads) all.push(await run(rig, load, rig.seconds));
-  }
+  for (let round = 0; round < rig.rounds; round++)
+    for (const load of loads) all.push(await run(load, { duration: rig.seconds }));
   return loads.map(({ name }) => {
-    const own = all.filter((figures) => figures.name === name);
-    return { name, perSecond: median(own.map((f) => f.perSecond)), p99Ms: median(own.map((f) => f.p99Ms)) };
+    const of = (figure: Exclude<keyof Figures, 'name'>): number =>
+      median(all.filter((figures) => figures.name === name).map((figures) => figures[figure]));
+    return { name, perSecond: of('perSecond'), medianMs: of('medianMs'), p99Ms: of('p99Ms') };
   });
 }
 
-/** A Markdown table, in which each rate is also given as a multiple of the first row's. */
-export function printRates(title: string, rows: Figures[]): void {
-  const baseline = rows[0]?.perSecond ?? NaN;
-  console.log(`\n${title}\n\n| Load | Per second | p99 (ms) | Of the first row |\n| --- | --: | --: | --: |`);
-  for (const { name, perSecond, p99Ms } of rows) {
-    console.log(
-      `| ${name} | ${Math.round(perSecond).toLocaleString('en')} | ${p99Ms} | ${(perSecond / baseline).toFixed(2)}x |`,
-    );
-  }
-}
+export const rateCells = ({ name, perSecond, p99Ms }: Figures, baseline?: Figures): string[] => [
+  name,
+  count(perSecond),
+  count(p99Ms),
+  times(perSecond, baseline?.perSecond),
+];
+
+export const printRates = (title: string, rows: Figures[]): void =>
+  printTable(
+    title,
+    ['Load', 'Per second', 'p99 (ms)', 'Of the first row'],
+    rows.map((row) => rateCells(row, rows[0])),
+  );

@@ -1,35 +1,47 @@
 import { cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { withLifetime } from '../cli/lifetime.js';
-import { debits } from './debits.js';
-import { meterEvents, meterRollups } from './metering.js';
+import { debits, oneConnection } from './debits.js';
 import { gateway } from './gateway.js';
-import { type Rig, startRig } from './rig.js';
+import { growth } from './growth.js';
+import { memory } from './memory.js';
+import { meterEvents, meterExport, meterRollups } from './metering.js';
+import { reloads } from './reloads.js';
+import { type Rig, type Size, startRig } from './rig.js';
 import { limits, pairs } from './spend.js';
 
 const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = {
   debits,
+  latency: oneConnection,
   pairs,
   limits,
+  reloads,
+  growth,
   events: meterEvents,
   rollups: meterRollups,
+  export: meterExport,
   gateway,
+  memory,
 };
+const NAMES = Object.keys(SECTIONS);
 
-const { only, rounds, seconds } = new Command('npm run bench --')
-  .addOption(new Option('--only <section...>').choices(Object.keys(SECTIONS)).default(Object.keys(SECTIONS)))
+const { only, ...size } = new Command('npm run bench --')
+  .addOption(new Option('--only <section...>').choices(NAMES).default(NAMES.slice(0, -1), 'all but memory'))
   .option('--rounds <n>', 'rounds to take the median of', Number, 3)
   .option('--seconds <n>', 'length of each load in a round', Number, 5)
+  .option('--minutes <n>', 'length of the memory section', Number, 10)
   .parse()
-  .opts<{ only: string[]; rounds: number; seconds: number }>();
+  .opts<Size & { only: string[] }>();
 
-await withLifetime(async (lifetime) => {
-  const rig = await startRig(lifetime, { rounds, seconds });
-  console.log(
-    `${cpus().length} cores (${cpus()[0]?.model ?? 'unknown'}), Node ${process.version}, fsync on.`,
-  );
-  console.log(
-    `Medians of ${rounds} interleaved rounds of ${seconds} s. The load generator shares the machine.`,
-  );
-  for (const name of only) await SECTIONS[name]?.(rig);
-});
+console.log(`${cpus().length} cores (${cpus()[0]?.model ?? 'unknown'}), Node ${process.version}, fsync on.`);
+console.log(
+  `Medians of ${size.rounds} interleaved rounds of ${size.seconds} s. The load generator shares the machine.`,
+);
+// A stack for each section, so that no figure owes anything to the sections before it.
+for (const name of only) {
+  console.error(`Running ${name}`);
+  await withLifetime(async (lifetime) => {
+    await SECTIONS[name]?.(await startRig(lifetime, size));
+    lifetime.check();
+  });
+}

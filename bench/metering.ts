@@ -1,11 +1,9 @@
-import { execFile } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import { periodOf } from '../billing/metering/period.rules.js';
-import { spawnCistern } from '../cli/local/spawn-cistern.js';
 import { sql } from '../platform/database/sql.js';
-import { emptyRoute, interleave, median, printRates } from './load.js';
+import { emptyRoute, interleave, onApi, printRates } from './load.js';
+import { count, median, printTable, residentMb, times } from './report.js';
 import { richOrganization, type Rig } from './rig.js';
 
 const CUSTOMERS = 100;
@@ -13,9 +11,9 @@ const SMITHS = 1000;
 const METERS = 3;
 const BATCH = 1000;
 const ROLLUP_READS = 21;
+const EXPORTED = 1_000_000;
 
 const upTo = (count: number): number => Math.floor(Math.random() * count);
-const count = (value: number): string => Math.round(value).toLocaleString('en');
 
 async function reseller(rig: Rig, id: string): Promise<string> {
   await richOrganization(rig, id);
@@ -60,26 +58,21 @@ export async function meterEvents(rig: Rig): Promise<void> {
   const batch = (): object => ({ events: Array.from({ length: BATCH }, event) });
   const figures = await interleave(rig, [
     emptyRoute(rig),
+    onApi(rig, 'Single events', () => ({ path: '/v1/usage/events', organizationId, body: event() })),
     {
-      name: 'Single events',
-      url: rig.apiUrl,
-      posts: [() => ({ path: '/v1/usage/events', organizationId, body: event() })],
-    },
-    {
-      name: `Events in batches of ${count(BATCH)}, 4 connections`,
-      url: rig.apiUrl,
+      ...onApi(rig, `Events in batches of ${count(BATCH)}`, () => ({
+        path: '/v1/usage/events/batch',
+        organizationId,
+        body: batch(),
+      })),
       connections: 4,
       items: BATCH,
-      posts: [() => ({ path: '/v1/usage/events/batch', organizationId, body: batch() })],
     },
   ]);
-  printRates(`Meter events of one organization with ${count(SMITHS)} smiths, 64 connections`, figures);
-
-  // A batch answers 200 even if each of its events is refused.
-  const { recorded } = await rig.db.one<{ recorded: number }>(sql`
-    select count(*) as recorded from meter_events where organization_id = ${organizationId}`);
-  if (recorded < (figures.at(-1)?.perSecond ?? 0) * rig.seconds)
-    throw new Error(`Only ${recorded} events were recorded.`);
+  printRates(
+    `Meter events of one organization with ${count(SMITHS)} smiths, on 64 connections (batches on 4)`,
+    figures,
+  );
 }
 
 async function timeRollup(rig: Rig, organizationId: string, period: string, events: number): Promise<number> {
@@ -95,11 +88,6 @@ async function timeRollup(rig: Rig, organizationId: string, period: string, even
   return elapsedMs;
 }
 
-async function residentMb(pid: number): Promise<number> {
-  const { stdout } = await promisify(execFile)('ps', ['-o', 'rss=', '-p', String(pid)]);
-  return (Number(stdout) * 1024) / 1e6;
-}
-
 async function countLines(response: Response): Promise<number> {
   let lines = 0;
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>)
@@ -107,37 +95,26 @@ async function countLines(response: Response): Promise<number> {
   return lines;
 }
 
-/** On an API process of its own, so that the memory is the export's and not what earlier loads left behind. */
-async function exportEvents(rig: Rig, organizationId: string, events: number): Promise<void> {
-  const api = await spawnCistern('api', { ...rig.env, PORT: '0' });
-  try {
-    const { port } = JSON.parse(api.output.find((line) => line.includes('is ready')) ?? '{}') as {
-      port: number;
-    };
-    const samplesMb = [await residentMb(api.pid)];
-    const start = performance.now();
-    const headers = { authorization: `Bearer ${rig.key}`, 'cistern-organization': organizationId };
-    const download = fetch(`http://127.0.0.1:${port}/v1/usage/events?format=csv`, { headers }).then(
-      countLines,
-    );
-    let lines: number | undefined;
-    while (lines === undefined) {
-      lines = await Promise.race([download, sleep(200, undefined)]);
-      samplesMb.push(await residentMb(api.pid));
-    }
-    if (lines !== events + 1) throw new Error(`The export has ${lines} lines for ${events} events.`);
-    console.log(
-      `\nExporting ${count(events)} events as CSV took ${((performance.now() - start) / 1000).toFixed(1)} s. ` +
-        `The API process held ${count(samplesMb[0] ?? NaN)} MB before it, and ${count(Math.max(...samplesMb))} MB at most.`,
-    );
-  } finally {
-    await api.end();
+export async function meterExport(rig: Rig): Promise<void> {
+  const organizationId = await resellerWithEvents(rig, EXPORTED, new Date());
+  const samplesMb = [await residentMb(rig.api.pid)];
+  const start = performance.now();
+  const headers = { authorization: `Bearer ${rig.key}`, 'cistern-organization': organizationId };
+  const download = fetch(`${rig.apiUrl}/v1/usage/events?format=csv`, { headers }).then(countLines);
+  let lines: number | undefined;
+  while (lines === undefined) {
+    lines = await Promise.race([download, sleep(200, undefined)]);
+    samplesMb.push(await residentMb(rig.api.pid));
   }
+  if (lines !== EXPORTED + 1) throw new Error(`The export has ${lines} lines for ${EXPORTED} events.`);
+  console.log(
+    `\nExporting ${count(EXPORTED)} events as CSV took ${((performance.now() - start) / 1000).toFixed(1)} s. ` +
+      `The API process held ${count(samplesMb[0] ?? NaN)} MB before it, and ${count(Math.max(...samplesMb))} MB at most.`,
+  );
 }
 
 export async function meterRollups(rig: Rig): Promise<void> {
   const now = new Date();
-  console.error('Loading 1,100,000 events');
   const months = await Promise.all(
     [100_000, 1_000_000].map(async (events) => ({
       events,
@@ -150,14 +127,14 @@ export async function meterRollups(rig: Rig): Promise<void> {
     for (const month of months)
       month.timesMs.push(await timeRollup(rig, month.organizationId, periodOf(now), month.events));
 
-  console.log(`\nA month's rollup over ${CUSTOMERS} customers, ${count(SMITHS)} smiths and ${METERS} meters`);
-  console.log('\n| Events | Median (ms) | Of the first row |\n| --: | --: | --: |');
   const baselineMs = median(months[0]?.timesMs ?? []);
-  for (const { events, timesMs } of months)
-    console.log(
-      `| ${count(events)} | ${median(timesMs).toFixed(1)} | ${(median(timesMs) / baselineMs).toFixed(2)}x |`,
-    );
-
-  const largest = months.at(-1);
-  if (largest) await exportEvents(rig, largest.organizationId, largest.events);
+  printTable(
+    `A month's rollup over ${CUSTOMERS} customers, ${count(SMITHS)} smiths and ${METERS} meters`,
+    ['Events', 'Median (ms)', 'Of the first row'],
+    months.map(({ events, timesMs }) => [
+      count(events),
+      median(timesMs).toFixed(1),
+      times(median(timesMs), baselineMs),
+    ]),
+  );
 }

@@ -1,6 +1,8 @@
+import pLimit from 'p-limit';
+import { BILLING } from '../api/route.js';
 import type { Lifetime } from '../cli/lifetime.js';
 import { freePort, LOOPBACK } from '../cli/local/ports.js';
-import { spawnCistern, spawnUntilReady } from '../cli/local/spawn-cistern.js';
+import { type NodeProcess, spawnCistern, spawnUntilReady } from '../cli/local/spawn-cistern.js';
 import { startThrowawayStack } from '../cli/local/stack.js';
 import type { Environment } from '../platform/config.js';
 import { type Database, openDatabase } from '../platform/database/database.js';
@@ -8,30 +10,42 @@ import { sql } from '../platform/database/sql.js';
 import { newId } from '../platform/ids.js';
 import { HOUR_MS } from '../platform/time.js';
 
+export interface Size {
+  rounds: number;
+  seconds: number;
+  minutes: number;
+}
+
 /** A whole stack, with the API, a worker and the baseline each in a process of its own. */
-export interface Rig {
+export interface Rig extends Size {
   env: Environment;
   apiUrl: string;
-  apiPid: number;
+  api: NodeProcess;
+  worker: NodeProcess;
   baselineUrl: string;
   /** An operator key from the database, as a real caller has. */
   key: string;
   db: Database;
-  rounds: number;
-  seconds: number;
   /** For setting things up. It throws unless the request succeeds. */
   call<Body>(method: string, path: string, organizationId?: string, body?: object): Promise<Body>;
+  /** A second stack, which shares nothing with this one. */
+  another(): Promise<Rig>;
 }
 
-export async function startRig(lifetime: Lifetime, size: Pick<Rig, 'rounds' | 'seconds'>): Promise<Rig> {
-  const { env } = await startThrowawayStack(lifetime, console.error);
+export async function startRig(lifetime: Lifetime, size: Size): Promise<Rig> {
+  const { env } = await startThrowawayStack(lifetime, () => undefined);
   const baselinePort = await freePort();
-  const api = await spawnCistern('api', env);
-  lifetime.atEnd(() => api.end());
-  const worker = await spawnCistern('worker', env);
-  lifetime.atEnd(() => worker.end());
-  const baseline = await spawnUntilReady('bench/baseline.js', [], { ...env, PORT: String(baselinePort) });
-  lifetime.atEnd(() => baseline.end());
+  const [api, worker] = await Promise.all(
+    [
+      spawnCistern('api', env),
+      spawnCistern('worker', env),
+      spawnUntilReady('bench/baseline.js', [], { ...env, PORT: String(baselinePort) }),
+    ].map(async (starting) => {
+      const started = await starting;
+      lifetime.atEnd(() => started.end());
+      return started;
+    }) as [Promise<NodeProcess>, Promise<NodeProcess>],
+  );
   const db = openDatabase(env.DATABASE_URL ?? '', { timeoutMs: HOUR_MS });
   lifetime.atEnd(() => db.close());
 
@@ -52,26 +66,54 @@ export async function startRig(lifetime: Lifetime, size: Pick<Rig, 'rounds' | 's
     return (await response.json()) as Body;
   }
   const { key } = await call<{ key: string }>('POST', '/v1/keys', undefined, { scopes: ['spend', 'read'] });
+  const baselineUrl = `http://${LOOPBACK}:${baselinePort}`;
   return {
     ...size,
     env,
     apiUrl,
-    apiPid: api.pid,
-    baselineUrl: `http://${LOOPBACK}:${baselinePort}`,
+    api,
+    worker,
+    baselineUrl,
     key,
     db,
     call,
+    another: () => startRig(lifetime, size),
   };
 }
 
-/** An organization with more credit than any run can spend. */
-export async function richOrganization(rig: Rig, id: string): Promise<string> {
+async function organizationWith(rig: Rig, id: string, cents: number): Promise<string> {
   await rig.call('POST', '/v1/organizations', undefined, {
     id,
     name: id,
     currency: 'usd',
     require_card: false,
   });
-  await rig.call('POST', '/v1/organization/billing/grants', id, { amount_cents: 10 ** 12 });
+  await rig.call('POST', `${BILLING}/grants`, id, { amount_cents: cents });
+  return id;
+}
+
+/** An organization with more credit than any run can spend. */
+export const richOrganization = (rig: Rig, id: string): Promise<string> =>
+  organizationWith(rig, id, 10 ** 12);
+
+export const walletId = (index: number): string => `wallet-${index}`;
+
+export const anyWallet = (wallets: number): string => walletId(Math.floor(Math.random() * wallets));
+
+export async function richWallets(rig: Rig, wallets: number): Promise<void> {
+  const limit = pLimit(8);
+  await Promise.all(
+    Array.from({ length: wallets }, (_, index) => limit(richOrganization, rig, walletId(index))),
+  );
+}
+
+export const RELOAD = { threshold_cents: 500, amount_cents: 1000, daily_cap_cents: 1_000_000 };
+
+/** A wallet that is one cent from a reload, and is there again after it has spent the reload amount. */
+export async function reloadingOrganization(rig: Rig, id: string): Promise<string> {
+  await rig.call('PATCH', '/v1/currencies/usd', undefined, { welcome_credit_cents: 0 });
+  await organizationWith(rig, id, RELOAD.threshold_cents);
+  await rig.call('POST', `${BILLING}/payment-methods`, id, { payment_method_id: 'pm_card_visa' });
+  await rig.call('PUT', `${BILLING}/autoreload`, id, { ...RELOAD, enabled: true });
   return id;
 }

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { BILLING } from '../api/route.js';
-import { emptyRoute, interleave, type Load, type Post, printRates } from './load.js';
+import { emptyRoute, interleave, type Load, onApi, printRates } from './load.js';
 import { richOrganization, type Rig } from './rig.js';
 
 const OPEN_HOLDS = 10_000;
@@ -10,14 +10,13 @@ const idIn = (answer: string): string => (JSON.parse(answer) as { id: string }).
 
 export async function pairs(rig: Rig): Promise<void> {
   const organizationId = await richOrganization(rig, 'pairs');
-  const pair = (name: string, path: string, opening: object, verb: string, closing: object): Load => ({
-    name,
-    url: rig.apiUrl,
-    posts: [
+  const pair = (name: string, path: string, opening: object, verb: string, closing: object): Load =>
+    onApi(
+      rig,
+      name,
       () => ({ path: `${BILLING}/${path}`, organizationId, body: opening }),
       (opened) => ({ path: `${BILLING}/${path}/${idIn(opened)}/${verb}`, organizationId, body: closing }),
-    ],
-  });
+    );
   const figures = await interleave(rig, [
     emptyRoute(rig),
     pair('Hold, then capture less', 'holds', { amount_cents: 5 }, 'capture', { amount_cents: 3 }),
@@ -44,17 +43,23 @@ async function guardedOrganization(rig: Rig): Promise<string> {
   return id;
 }
 
+/** It owes its threshold many times a second, so a collection is always under way. */
+async function postpaidOrganization(rig: Rig): Promise<string> {
+  const id = 'postpaid';
+  const postpaid = { base_limit_cents: 10 ** 9, max_limit_cents: 10 ** 9 };
+  await rig.call('PATCH', '/v1/currencies/eur', undefined, { postpaid, welcome_credit_cents: 0 });
+  await rig.call('POST', '/v1/organizations', undefined, { id, name: id, billing_mode: 'postpaid' });
+  await rig.call('POST', `${BILLING}/payment-methods`, id, { payment_method_id: 'pm_card_visa' });
+  return id;
+}
+
 export async function limits(rig: Rig): Promise<void> {
-  const debit = (organizationId: string): Post[] => [
-    () => ({ path: `${BILLING}/debits`, organizationId, body: { amount_cents: '0.003' } }),
-  ];
+  const debits = (name: string, organizationId: string): Load =>
+    onApi(rig, name, () => ({ path: `${BILLING}/debits`, organizationId, body: { amount_cents: 1 } }));
   const figures = await interleave(rig, [
-    { name: 'A plain wallet', url: rig.apiUrl, posts: debit(await richOrganization(rig, 'plain')) },
-    {
-      name: 'A 30-day sliding limit, a budget and 10,000 open holds',
-      url: rig.apiUrl,
-      posts: debit(await guardedOrganization(rig)),
-    },
+    debits('A plain wallet', await richOrganization(rig, 'plain')),
+    debits('A 30-day sliding limit, a budget and 10,000 open holds', await guardedOrganization(rig)),
+    debits('Post-paid, with a collection always under way', await postpaidOrganization(rig)),
   ]);
   printRates('Debits on one wallet, 64 connections', figures);
 }

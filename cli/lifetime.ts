@@ -21,14 +21,15 @@ const ECHO_MS = 1000;
 export async function withLifetime(command: (lifetime: Lifetime) => Promise<void>): Promise<void> {
   const stops: Stop[] = [];
   let interruptedAt: number | undefined;
+  let onSignal = (): void => undefined;
   const interrupted = new Promise<void>((resolve) => {
-    const onSignal = (): void => {
+    onSignal = () => {
       interruptedAt ??= performance.now();
       if (performance.now() - interruptedAt > ECHO_MS) process.exit(130);
       resolve();
     };
-    for (const signal of SIGNALS) process.on(signal, onSignal);
   });
+  for (const signal of SIGNALS) process.on(signal, onSignal);
   const check = (): void => {
     if (interruptedAt !== undefined) throw new SetupError('Interrupted.');
   };
@@ -41,5 +42,6 @@ export async function withLifetime(command: (lifetime: Lifetime) => Promise<void
       : error;
   } finally {
     for (const stop of stops.reverse()) await Promise.resolve().then(stop).catch(console.error);
+    for (const signal of SIGNALS) process.off(signal, onSignal);
   }
 }
