@@ -48,7 +48,8 @@ export const paymentRoutes = [
     reachesStripe: true,
     response: ChargeView,
     accepted: PendingChargeView,
-    handle: async ({ billing, caller }) => answerCharge(await requestCollection(billing, caller())),
+    handle: async ({ billing, caller }) =>
+      answerCharge(await requestCollection(billing, caller(), 'included')),
   }),
   route({
     name: 'getAutoreload',

@@ -4,14 +4,15 @@ import { violates } from '../../platform/database/errors.js';
 import { fromInteger } from '../../platform/decimal.js';
 import { newId } from '../../platform/ids.js';
 import type { Billing } from '../billing.js';
-import { insertAdoptedCards } from '../cards/cards.store.js';
+import { insertAdoptedCards, listCards } from '../cards/cards.store.js';
+import { forgetCard } from '../cards/keep-cards.js';
 import * as field from '../fields.js';
 import type { Answer } from '../idempotency/claim.rules.js';
 import { once, recall } from '../idempotency/once.js';
 import { type Book, wakeWallet } from '../ledger/book.rules.js';
 import { BILLING_MODES } from '../ledger/wallet.rules.js';
 import { invalid, Refusal } from '../refusal.js';
-import { type ExistingCustomer, readExistingCustomer } from '../stripe/customers.js';
+import { type ExistingCustomer, readCustomer, readExistingCustomer } from '../stripe/customers.js';
 import { recordAudit } from './audit-log.store.js';
 import type { Caller } from './caller.rules.js';
 import { changeMode, findUnfinished } from './change-mode.js';
@@ -175,12 +176,21 @@ export async function updateOrganization(
   changes: OrganizationChanges,
 ): Promise<OrganizationView> {
   const id = caller.organizationId;
-  const isLinked = (await getOrganization(billing.db, id)).stripeCustomerId !== null;
-  const customer = isLinked ? undefined : await customerToAdopt(billing, changes.stripe_customer_id);
+  const { stripeCustomerId: linked } = await getOrganization(billing.db, id);
+  const { stripe_customer_id: asked = linked } = changes;
+  // A customer can be replaced only once Stripe has deleted it.
+  const isFree =
+    linked === null || (asked !== linked && !(await readCustomer(billing.stripe.account(), linked)));
+  const customer = isFree ? await customerToAdopt(billing, changes.stripe_customer_id) : undefined;
 
   const change = async (book: Book, tx: Transaction): Promise<OrganizationView> => {
     const { wallet } = book;
     const organization = withChanges(await getOrganization(tx, id), changes, customer);
+    if (customer && linked !== null && wallet.stripeCustomerId === linked) {
+      for (const card of (await listCards(tx, id, { limit: 1000 })).rows)
+        await forgetCard(book, tx, caller.actor, card.id);
+      wallet.stripeCustomerId = null;
+    }
     if (wallet.stripeCustomerId !== null && organization.stripeCustomerId !== wallet.stripeCustomerId) {
       throw new Refusal(
         'already_exists',

@@ -57,9 +57,11 @@ export async function saveVerifiedCard(
   if (wasSaved || card.removedAt) return card;
   audit(book, tx, actor, 'card.added', card);
   // A card that is added to a wallet which could not pay is meant to pay.
-  if (wallet.defaultCardId === null || wallet.isDelinquent) {
+  const couldNotPay =
+    wallet.isDelinquent || (wallet.billingMode === 'postpaid' && wallet.chargePausedReason !== null);
+  if (wallet.defaultCardId === null || couldNotPay) {
     await replaceDefault(book, tx, card);
-    wallet.isDefaultUntold = wallet.isDelinquent;
+    wallet.isDefaultUntold = couldNotPay;
   }
   if (!wallet.hadCard) await welcome(book, tx, card);
   wallet.hadCard = true;
@@ -104,6 +106,8 @@ export async function acceptSetUpCard(
   return {
     check: await recordPayment(book, tx, {
       kind: 'card_check',
+      // Nobody waits for the check that an event starts, so it outwaits an outage.
+      isRequested: actor !== 'stripe',
       amount,
       cardId: card.id,
       brand: card.brand,

@@ -24,15 +24,15 @@ const beginLeaving = ({ wallets }: Billing, card: Card): Promise<boolean> =>
     return true;
   });
 
-/** Throws unless the debt is paid, but for what is too little to charge. */
+/** Throws unless the debt is paid, but for what is disputed or too little to charge. */
 async function collectAll(billing: Billing, caller: Caller, isLastTry = false): Promise<void> {
   const { organizationId } = caller;
   const { openCharge } = (await billing.wallets.read(organizationId)).context;
   if (openCharge?.status === 'pending')
     await awaitPayment(billing, { organizationId, id: openCharge.id }, true);
-  if (collectibleIn(await billing.wallets.read(organizationId), true) === 0n) return;
+  if (collectibleIn(await billing.wallets.read(organizationId)) === 0n) return;
   try {
-    const outcome = orThrow((await requestCollection(billing, caller)).result);
+    const outcome = orThrow((await requestCollection(billing, caller, 'left')).result);
     if (!outcome.credited) throw paymentInProgress(outcome.payment_id);
   } catch (error) {
     // An automatic collection may have come first.

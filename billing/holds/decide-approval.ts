@@ -8,15 +8,18 @@ import { once, recall } from '../idempotency/once.js';
 import type { Book } from '../ledger/book.rules.js';
 import { loadLimits } from '../limits/load-limits.js';
 import type { Cents } from '../money.js';
+import { requireWorker } from '../payments/await-payment.js';
 import { notFound, Refusal } from '../refusal.js';
+import { customerOf } from '../wallet/commands/command.rules.js';
 import { spendOf } from '../wallet/commands/hold.rules.js';
 import { gate, type Stopped } from '../wallet/gates.rules.js';
+import { loadKnownFor } from '../wallet/load-known.js';
 import { submitSpend } from '../wallet/spend.js';
 import { noteDecision } from './approval.rules.js';
 import { askBank, awaitBank } from './card-holds.js';
 import { type Hold, openHold } from './hold.rules.js';
 import { type ApprovalView, viewApproval } from './hold.view.js';
-import { getHold, loadHold } from './holds.store.js';
+import { findHolds, getHold, loadHold } from './holds.store.js';
 
 type Decision = 'approved' | 'rejected';
 
@@ -36,6 +39,9 @@ export function setApprovalThreshold(
 
 /** The hold meets the gates now. If they refuse it, it goes on waiting and can be approved again. */
 async function open(book: Book, tx: Transaction, hold: Hold, mayWait: boolean): Promise<Stopped | undefined> {
+  // Its smith may have moved to another customer while it waited.
+  const needs = { smithId: hold.smithId };
+  hold.customerId = customerOf(await loadKnownFor(tx, hold.organizationId, needs), hold.smithId);
   await loadLimits(tx, book, hold);
   const stopped = gate(book, spendOf(hold, hold.amount, hold.funding, mayWait));
   if (stopped) return stopped;
@@ -76,6 +82,9 @@ export async function decideApproval(
   id: string,
   decision: Decision,
 ): Promise<Answer<ApprovalView> | Refusal> {
+  const [hold] = await findHolds(billing.db, [[caller.organizationId, id]]);
+  if (decision === 'approved' && hold?.approval === 'pending' && hold.funding === 'card')
+    await requireWorker(billing);
   const outcome = await submitSpend(billing, WAIT_SECONDS, (mayWait) =>
     decideNow(billing, caller, id, decision, mayWait),
   );

@@ -1,4 +1,3 @@
-import { SECOND_MS } from '../../platform/time.js';
 import type { Caller } from '../accounts/caller.rules.js';
 import type { Billing } from '../billing.js';
 import type { Answer } from '../idempotency/claim.rules.js';
@@ -44,9 +43,7 @@ export const voidHold = (billing: Billing, caller: Caller, id: string): Promise<
   change(billing, voidCommand(caller, id), () => voidCardHold(billing, caller, id));
 
 export const extend = (billing: Billing, caller: Caller, id: string, seconds: number): Promise<HoldOutcome> =>
-  change(billing, extendCommand(caller, id, seconds), () =>
-    extendCardHold(billing, caller, id, seconds * SECOND_MS),
-  );
+  change(billing, extendCommand(caller, id, seconds), () => extendCardHold(billing, caller, id, seconds));
 
 /** The hold as it stands, after any expiry that is due. */
 export async function readHold({ db, wallets }: Billing, organizationId: string, id: string): Promise<Hold> {

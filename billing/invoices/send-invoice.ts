@@ -3,6 +3,7 @@ import { getOrganization } from '../accounts/organizations.store.js';
 import type { Billing } from '../billing.js';
 import { ensureCustomer } from '../cards/sync-customer.js';
 import type { Intent, Payment } from '../payments/payment.rules.js';
+import { readCustomer } from '../stripe/customers.js';
 import { attempt, type StripeRejection } from '../stripe/errors.js';
 import { createDraft, issueDraft } from '../stripe/invoices.js';
 import { getInvoiceOfPayment } from './invoices.store.js';
@@ -10,7 +11,9 @@ import { getInvoiceOfPayment } from './invoices.store.js';
 async function draft(billing: Billing, payment: Payment): Promise<Intent> {
   const customerId = await ensureCustomer(billing, payment.organizationId);
   const { email } = await getOrganization(billing.db, payment.organizationId);
-  return createDraft(billing.stripe.account(), customerId, payment, email !== null);
+  const account = billing.stripe.account();
+  const recipient = email ?? (await readCustomer(account, customerId))?.email;
+  return createDraft(account, customerId, payment, Boolean(recipient));
 }
 
 async function issue(billing: Billing, payment: Payment): Promise<Intent> {

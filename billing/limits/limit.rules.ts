@@ -63,10 +63,11 @@ export function rearm(limit: Limit): void {
   if (!isNear(limit)) limit.warned = limit.reached = false;
 }
 
-export function countHeld(book: Book, stamp: Stamp, change: Cents): void {
-  for (const limit of limitsOn(book, stamp)) {
+/** A run's estimate may be far above its cost, so holding it fires no event. */
+export function countHeld(book: Book, hold: Stamp & { isRun: boolean }, change: Cents): void {
+  for (const limit of limitsOn(book, hold)) {
     limit.held += change;
-    if (change > 0n) noteUse(book, limit);
+    if (change > 0n && !hold.isRun) noteUse(book, limit);
   }
 }
 

@@ -13,6 +13,7 @@ export const meterName = z
 
 export const MeterEventRequest = z.strictObject({
   smith_id: field.identifier.optional().describe('Required, unless the key is bound to a smith.'),
+  project_id: field.identifier.optional().describe("If given, it must be the smith's."),
   meter: meterName,
   quantity: field
     .positive(field.decimal(MAX_QUANTITY))

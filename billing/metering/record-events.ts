@@ -14,11 +14,18 @@ function toReading(
   request: MeterEventRequest,
   fallbackKey: string | undefined,
 ): Reading | Refusal {
-  const { smith_id: smithId = reach.smithId, meter, quantity } = request;
+  const {
+    smith_id: smithId = reach.smithId,
+    project_id: projectId = reach.projectId,
+    meter,
+    quantity,
+  } = request;
   if (smithId === undefined) return invalid('smith_id', 'is required');
   if (reach.smithId !== undefined && smithId !== reach.smithId) return boundTo('smith', reach.smithId);
+  if (reach.projectId !== undefined && projectId !== reach.projectId)
+    return boundTo('project', reach.projectId);
   const idempotencyKey = request.idempotency_key ?? fallbackKey ?? null;
-  return { smithId, meter, quantity, idempotencyKey, withinProject: reach.projectId };
+  return { smithId, meter, quantity, idempotencyKey, withinProject: projectId };
 }
 
 function toOutcome(recorded: Recorded | undefined): Outcome {

@@ -1,6 +1,6 @@
 // Reads only the rollups, so the cost of a month's figures does not grow with its events.
 import type { Queryable } from '../../platform/database/database.js';
-import { type Sql, sql } from '../../platform/database/sql.js';
+import { andEquals, type Sql, sql } from '../../platform/database/sql.js';
 import { stampedWith, type UsageFilter } from './filter.store.js';
 import type { Period } from './period.rules.js';
 import type { Grouping, MeterSum, UsageSum } from './rollup.rules.js';
@@ -16,9 +16,10 @@ const KEYS: Record<Grouping, Sql> = {
 
 const keyIf = (grouping: Grouping, key: Grouping): Sql => (grouping === key ? KEYS[key] : sql`null::text`);
 
-const withCustomers = (organizationId: string, sums: Sql): Sql => sql`
+const withCustomers = ({ organizationId, projectId }: UsageFilter, sums: Sql): Sql => sql`
   select sums.*, customers.name as customer_name, customers.external_ids from (${sums}) as sums
-  left join customers on customers.organization_id = ${organizationId} and customers.id = sums.customer`;
+  left join customers on customers.organization_id = ${organizationId} and customers.id = sums.customer
+    ${andEquals(sql`customers.project_id`, projectId)}`;
 
 export function sumUsage(db: Queryable, filter: RollupFilter, by: Grouping): Promise<UsageSum[]> {
   const sums = sql`
@@ -29,9 +30,7 @@ export function sumUsage(db: Queryable, filter: RollupFilter, by: Grouping): Pro
            sum(cost_usd) as cost_usd, sum(charged) as charged,
            sum(${by === 'model' ? sql`runs_served` : sql`runs_begun`})::bigint as run_count
     from usage_rollups where ${stampedWith(filter)} and period = ${filter.period} group by 1, 2, 3, 4`;
-  return db.query(
-    sql`${withCustomers(filter.organizationId, sums)} order by customer, smith, project, model`,
-  );
+  return db.query(sql`${withCustomers(filter, sums)} order by customer, smith, project, model`);
 }
 
 /** Always by meter and customer, and by smith or project too if that is the grouping. */
@@ -40,9 +39,7 @@ export function sumMeters(db: Queryable, filter: RollupFilter, by: Grouping): Pr
     select ${KEYS.customer} as customer, ${keyIf(by, 'smith')} as smith, ${keyIf(by, 'project')} as project, meter,
            sum(quantity) as quantity, sum(events)::bigint as events
     from meter_rollups where ${stampedWith(filter)} and period = ${filter.period} group by 1, 2, 3, 4`;
-  return db.query(
-    sql`${withCustomers(filter.organizationId, sums)} order by customer, smith, project, meter`,
-  );
+  return db.query(sql`${withCustomers(filter, sums)} order by customer, smith, project, meter`);
 }
 
 /** Which of the organization's two clocks have not yet reached `time`. */

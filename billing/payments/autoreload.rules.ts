@@ -17,8 +17,11 @@ export function obstacleOf(wallet: Wallet): Obstacle | null {
   return wallet.chargePausedReason;
 }
 
+export const isBelowThreshold = (wallet: Wallet): boolean =>
+  wallet.reloadEnabled && availableIn(wallet) < wallet.reloadThreshold;
+
 export const wantsReload = (wallet: Wallet): boolean =>
-  wallet.reloadEnabled && availableIn(wallet) < wallet.reloadThreshold && obstacleOf(wallet) === null;
+  isBelowThreshold(wallet) && obstacleOf(wallet) === null;
 
 export const dailyCapOf = (wallet: Wallet): Cents =>
   wallet.reloadDailyCap ?? DEFAULT_CAP_RELOADS * (wallet.reloadAmount ?? 0n);

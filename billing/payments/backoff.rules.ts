@@ -1,5 +1,5 @@
 // What an unpaid charge does to the automatic ones after it: auto-reloads and post-paid collections alike.
-import { after, HOUR_MS, later, MINUTE_MS } from '../../platform/time.js';
+import { after, HOUR_MS, later, MINUTE_MS, startOfMonth } from '../../platform/time.js';
 import type { PauseReason, Wallet } from '../ledger/wallet.rules.js';
 import { isHardDecline } from './decline.rules.js';
 import type { Payment } from './payment.rules.js';
@@ -33,6 +33,16 @@ export function noteUnpaidCharge(wallet: Wallet, payment: Payment, now: Date): P
   // What an earlier card did says nothing about the present one.
   if (payment.cardId !== wallet.defaultCardId) return undefined;
   if (!wallet.reloadEnabled && wallet.billingMode !== 'postpaid') return undefined;
+  // Stripe's minimum applies after conversion, so it can be above ours. Such a small debt is carried.
+  if (
+    payment.kind === 'postpaid' &&
+    error?.code === 'amount_too_small' &&
+    payment.amount < wallet.context.postpaid.threshold
+  ) {
+    wallet.collectAt = startOfMonth(now, 1);
+    postponeCharge(wallet, now);
+    return undefined;
+  }
   const isHard = reason === 'declined' && error !== null && isHardDecline(error);
   // A charge that a person asked for uses up no retry, but a card that is stolen is stolen for all.
   if (payment.isRequested && !isHard) {

@@ -76,7 +76,8 @@ const suspends = ({ book, payment }: Settling): boolean =>
   (payment.closingReason === 'declined' || (payment.status === 'requires_action' && !payment.closingReason));
 
 /** A change that came of reading Stripe returns what it read. */
-type Change = (() => Promise<Intent | undefined>) | (() => Promise<void> | void);
+type Change = () => OrPromised<Intent | undefined> | OrPromised<void>;
+type OrPromised<Value> = Value | Promise<Value>;
 
 /** Applies `change` to a payment whose wallet is locked, saves it, and brings along whatever depends on it. */
 export async function changeLockedPayment(

@@ -123,12 +123,18 @@ export const requestReload = (
     return { kind: 'reload', amount };
   });
 
-/** Collects a post-paid debt now, disputed debt included. */
-export const requestCollection = (billing: Billing, caller: Caller): Promise<Answer<ChargeOutcome>> =>
+/** Collects a post-paid debt now. */
+export const requestCollection = (
+  billing: Billing,
+  caller: Caller,
+  disputed: 'included' | 'left',
+): Promise<Answer<ChargeOutcome>> =>
   requestCharge(billing, caller, ({ wallet }) => {
     if (wallet.billingMode !== 'postpaid') throw wrongMode(wallet, 'postpaid');
-    const amount = collectibleIn(wallet, true);
-    if (amount > 0n) return { kind: 'postpaid', amount };
+    // Only a payment that counts as requested pays for disputed debt.
+    const isRequested = disputed === 'included' || wallet.disputedDebt === 0n;
+    const amount = collectibleIn(wallet, isRequested);
+    if (amount > 0n) return { kind: 'postpaid', amount, isRequested };
     const least = formatDecimal(stripeMinimum(wallet.currency));
     throw new Refusal(
       'nothing_to_collect',

@@ -6,7 +6,7 @@ import { type Book, emit } from '../ledger/book.rules.js';
 import type { BillingMode } from '../ledger/wallet.rules.js';
 import { capReopensAt, reloadAmountFor } from './autoreload.rules.js';
 import { viewAutoreload } from './autoreload.view.js';
-import { recordPayment, recordTopup } from './change-payment.js';
+import { dropWaitingCharge, recordPayment, recordTopup } from './change-payment.js';
 import { loadCapUses } from './payments.store.js';
 import { collectibleIn, hastenCollection } from './postpaid.rules.js';
 import { isDecisionDue, nextDecisionAt } from './schedule.rules.js';
@@ -44,6 +44,9 @@ export function reviewWallet(
 ): Promise<Pick<Book, 'wallet' | 'now'>> {
   return wallets.transact(organizationId, async (book, tx) => {
     const { wallet, now } = book;
+    // Left to run out, a challenge about a debt that is gone would block collections and then pause them.
+    if (wallet.context.openCharge?.kind === 'postpaid' && !wallet.isDelinquent)
+      await dropWaitingCharge(book, tx, 'not_needed');
     if (isDecisionDue(wallet, now)) await DECISIONS[wallet.billingMode](book, tx);
     // The workflow learns this time from the result, and needs no hint about it.
     wallet.dueAt = nextDecisionAt(wallet, now);

@@ -3,6 +3,7 @@ import { after, DAY_MS } from '../../platform/time.js';
 import { type Book, emit } from '../ledger/book.rules.js';
 import type { PauseReason } from '../ledger/wallet.rules.js';
 import type { Links } from '../links.js';
+import { isBelowThreshold } from './autoreload.rules.js';
 import { viewAutoreload } from './autoreload.view.js';
 import { noteUnpaidCharge } from './backoff.rules.js';
 import { acceptReceived, creditPayment } from './credit.rules.js';
@@ -100,10 +101,11 @@ function awaitAuthentication({ book, payment, links }: Settling): void {
   payment.status = 'requires_action';
   payment.challengedAt = book.now;
   trackOpenCharge(book, payment);
-  // The card may have been replaced, or auto-reload switched off, while the confirm was in flight.
+  // The card may have been replaced, auto-reload switched off or the wallet filled while the confirm was in flight.
   if (chargesSavedCard(payment) && payment.cardId !== book.wallet.defaultCardId)
     payment.closingReason = 'card_changed';
-  else if (payment.kind === 'autoreload' && !book.wallet.reloadEnabled) payment.closingReason = 'not_needed';
+  else if (payment.kind === 'autoreload' && !isBelowThreshold(book.wallet))
+    payment.closingReason = 'not_needed';
   else emit(book, 'payment.requires_action', viewPayment(payment, links));
 }
 

@@ -2,7 +2,7 @@ import type Stripe from 'stripe';
 import type { CardDetails } from '../cards/card.rules.js';
 import type { PaymentError } from '../payments/payment.rules.js';
 import type { StripeAccount } from './account.js';
-import { attempt, call, find, idOf, StripeRejection, toPaymentError } from './errors.js';
+import { attempt, call, createOnce, find, idOf, StripeRejection, toPaymentError } from './errors.js';
 
 export interface StripeCard extends CardDetails {
   /** Whom it is attached to. */
@@ -53,7 +53,9 @@ export const createSetup = async (
 ): Promise<CardSetup> =>
   toSetup(
     await call(
-      account.sdk.v1.setupIntents.create(setupFor(account, customerId), { idempotencyKey: `setup/${key}` }),
+      createOnce(`setup/${key}`, (options) =>
+        account.sdk.v1.setupIntents.create(setupFor(account, customerId), options),
+      ),
     ),
   );
 

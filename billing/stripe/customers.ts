@@ -5,10 +5,11 @@ import type { Address } from '../fields.js';
 import { fingerprintOf } from '../idempotency/claim.rules.js';
 import type { StripeAccount } from './account.js';
 import { toCard } from './cards.js';
-import { call, find, idOf } from './errors.js';
+import { call, createOnce, find, idOf } from './errors.js';
 
 export interface Customer {
   currency: string | undefined;
+  email: string | null;
   address: Address | null;
   taxId: string | null;
   defaultCardId: string | null;
@@ -30,7 +31,9 @@ export async function createCustomer(account: StripeAccount, organization: Organ
     metadata: { cistern_installation: account.installationId, cistern_organization: organization.id },
   };
   const customer = await call(
-    account.sdk.v1.customers.create(params, { idempotencyKey: `customer/${fingerprintOf(params)}` }),
+    createOnce(`customer/${fingerprintOf(params)}`, (options) =>
+      account.sdk.v1.customers.create(params, options),
+    ),
   );
   return customer.id;
 }
@@ -55,6 +58,7 @@ export async function readCustomer({ sdk }: StripeAccount, id: string): Promise<
   if (!customer || customer.deleted) return undefined;
   return {
     currency: customer.currency ?? undefined,
+    email: customer.email,
     address: customer.address ?? null,
     taxId: customer.tax_ids?.data[0]?.value ?? null,
     defaultCardId: idOf(customer.invoice_settings.default_payment_method),

@@ -70,6 +70,23 @@ export async function find<Result>(request: PromiseLike<Result>): Promise<Result
   throw result;
 }
 
+/**
+ * For creating an object that moves no money, of which a spare does no harm. Stripe answers a key that once met
+ * its own failure with that failure for a day, so such a key is given up.
+ */
+export async function createOnce<Result>(
+  idempotencyKey: string,
+  create: (options: Stripe.RequestOptions) => PromiseLike<Result>,
+): Promise<Result> {
+  try {
+    return await create({ idempotencyKey });
+  } catch (error) {
+    const { statusCode = 0, headers } = error as Partial<Stripe.errors.StripeError>;
+    if (statusCode < 500 || headers?.['idempotent-replayed'] !== 'true') throw error;
+    return create({});
+  }
+}
+
 /** Like `call`, for every page of a list. */
 export const all = <Item>(list: Stripe.ApiListPromise<Item>): Promise<Item[]> =>
   call(list.autoPagingToArray({ limit: 10_000 }));

@@ -6,7 +6,7 @@ import { describe, type Intent, isAuthorization, type Payment } from '../payment
 import { totalOf } from '../payments/shares.rules.js';
 import type { StripeAccount } from './account.js';
 import { toCard } from './cards.js';
-import { attempt, call, idOf, StripeRejection, toPaymentError } from './errors.js';
+import { attempt, call, createOnce, idOf, StripeRejection, toPaymentError } from './errors.js';
 import { metadataOf, originOf } from './origin.js';
 
 /** The secret lets a browser finish the payment. It is fetched when needed and stored nowhere. */
@@ -73,7 +73,7 @@ export async function createIntent(
       : { payment_method: payment.cardId ?? undefined }),
   };
   const intent = await attempt(
-    account.sdk.v1.paymentIntents.create(params, { idempotencyKey: `${payment.id}/create` }),
+    createOnce(`${payment.id}/create`, (options) => account.sdk.v1.paymentIntents.create(params, options)),
   );
   return intent instanceof StripeRejection ? intent : toIntent(account, intent);
 }

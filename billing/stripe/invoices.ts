@@ -5,11 +5,13 @@ import { DAYS_UNTIL_DUE, type Invoice, type InvoiceLine } from '../invoices/invo
 import type { Cents } from '../money.js';
 import type { Intent, Payment } from '../payments/payment.rules.js';
 import type { StripeAccount } from './account.js';
-import { all, attempt, call, find, idOf } from './errors.js';
+import { all, attempt, call, createOnce, find, idOf } from './errors.js';
 import { stripeIdOf } from './intents.js';
 import { metadataOf, originOf } from './origin.js';
 
 const MAX_ITEMS = 250;
+/** A customer's coupon would make the invoice ask for less than the debt, and the rest would be billed again. */
+const NO_DISCOUNTS = { discounts: '' } as const;
 
 const STATUSES: Record<string, string> = {
   draft: 'requires_confirmation',
@@ -68,7 +70,9 @@ function itemsOf(
 /** A draft that someone deleted at Stripe reads as void. */
 export async function readInvoice(account: StripeAccount, payment: Payment): Promise<Intent> {
   const id = stripeIdOf(payment);
-  const invoice = await find(account.sdk.v1.invoices.retrieve(id, { expand: ['payments'] }));
+  // Only a draft can be deleted. If any other is missing, the key is another account's.
+  const read = payment.intentStatus === 'requires_confirmation' ? find : call;
+  const invoice = await read(account.sdk.v1.invoices.retrieve(id, { expand: ['payments'] }));
   const deleted = { id, status: 'void', total: 0, currency: payment.currency, created: 0 };
   return fromInvoice(account, invoice ?? (deleted as Stripe.Invoice));
 }
@@ -81,7 +85,6 @@ export async function listOurInvoices(account: StripeAccount, customer: string):
     .filter((intent) => intent.origin && intent.status !== 'canceled')
     .reverse();
 }
-export { listOurInvoices as listInvoicesLike };
 
 /**
  * Stripe sends an invoice only to a customer with an email address. Any other is issued all the same, to be
@@ -97,12 +100,16 @@ export async function createDraft(
     customer,
     currency: payment.currency,
     auto_advance: false,
+    ...NO_DISCOUNTS,
     automatic_tax: { enabled: payment.isTaxed },
     metadata: metadataOf(account, payment),
     ...(isToSend && { collection_method: 'send_invoice', days_until_due: DAYS_UNTIL_DUE }),
   };
   const idempotencyKey = `${payment.id}/create/${payment.checks}/${String(isToSend)}`;
-  return fromInvoice(account, await call(account.sdk.v1.invoices.create(params, { idempotencyKey })));
+  return fromInvoice(
+    account,
+    await call(createOnce(idempotencyKey, (options) => account.sdk.v1.invoices.create(params, options))),
+  );
 }
 
 /** Adds the lines that the draft lacks, and finalizes it. */
@@ -127,7 +134,7 @@ export async function issueDraft(
       metadata: { cistern_line: index },
     };
     if (!added.has(String(index)))
-      await call(invoiceItems.create(params, { idempotencyKey: `${id}/line/${index}` }));
+      await call(createOnce(`${id}/line/${index}`, (options) => invoiceItems.create(params, options)));
   }
   // If the account has used our number already, Stripe gives the invoice one of its own.
   await attempt(invoices.update(id, { number }));
@@ -145,6 +152,7 @@ export async function previewTax(
     customer,
     currency,
     automatic_tax: { enabled: true },
+    ...NO_DISCOUNTS,
     invoice_items: itemsOf(lines, currency),
   };
   return taxOn(await call(sdk.v1.invoices.createPreview(params)));

@@ -5,7 +5,7 @@ import { fromUnixSeconds } from '../../platform/time.js';
 import { wholeCents } from '../money.js';
 import { describe, type Intent, type Payment } from '../payments/payment.rules.js';
 import type { StripeAccount } from './account.js';
-import { attempt, call, idOf, StripeRejection } from './errors.js';
+import { attempt, call, createOnce, idOf, StripeRejection } from './errors.js';
 import { type Read, toIntent } from './intents.js';
 import { metadataOf, originOf } from './origin.js';
 
@@ -22,7 +22,6 @@ const askingWhoPays = (customer: string, needsAddress: boolean): Stripe.Checkout
   customer,
   customer_update: { address: 'auto', name: 'auto' },
   billing_address_collection: needsAddress ? 'required' : 'auto',
-  tax_id_collection: { enabled: true },
 });
 
 function statusOf({ status, payment_status: paid }: Session, intent: Intent | undefined): string {
@@ -79,6 +78,7 @@ export async function createCheckout(
     ...ending,
     ...(customer && askingWhoPays(customer, isTaxed)),
     mode: 'payment',
+    tax_id_collection: { enabled: true },
     ui_mode: 'embedded_page',
     adaptive_pricing: { enabled: false },
     automatic_tax: { enabled: isTaxed },
@@ -127,8 +127,11 @@ export async function createCardPage(account: StripeAccount, page: CardPage, key
     setup_intent_data: { metadata: { cistern_installation: account.installationId } },
   };
   return (
-    (await call(account.sdk.v1.checkout.sessions.create(params, { idempotencyKey: `card-page/${key}` })))
-      .url ?? ''
+    (
+      await call(
+        createOnce(`card-page/${key}`, (options) => account.sdk.v1.checkout.sessions.create(params, options)),
+      )
+    ).url ?? ''
   );
 }
 

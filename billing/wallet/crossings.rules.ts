@@ -1,4 +1,4 @@
-import { type Book, emit } from '../ledger/book.rules.js';
+import { type Book, emit, wakeWallet } from '../ledger/book.rules.js';
 import { availableIn } from '../ledger/wallet.rules.js';
 import type { Cents } from '../money.js';
 import { resumeCharges } from '../payments/backoff.rules.js';
@@ -17,6 +17,7 @@ function noteSuspension(book: Book): void {
   // However the debt went, there is nothing left whose payment could lift the suspension.
   if (wallet.isDelinquent && collectibleIn(wallet) === 0n) {
     wallet.isDelinquent = false;
+    if (wallet.context.openCharge) wakeWallet(book, 'payment_changed');
     if (wallet.chargePausedReason !== 'hard_decline') resumeCharges(wallet);
   }
   const isSuspended = wallet.isDelinquent || wallet.isDisputed;
@@ -31,10 +32,18 @@ export function noteCrossings(book: Book, availableBefore: Cents): void {
   trackDebt(book);
   noteSuspension(book);
   const available = availableIn(wallet);
-  const wasLow = wallet.isLow;
-  wallet.isLow = available < wallet.reloadThreshold;
-  if (wallet.isLow && !wasLow && wallet.billingMode === 'prepaid')
-    emit(book, 'credit.low', viewBalance(wallet, book.now));
-  if (available <= 0n && availableBefore > 0n) markExhausted(book);
-  if (available > 0n && available > availableBefore) wallet.isExhausted = false;
+  // Estimates come and go with every run. Holding one exhausts nothing, and freeing one is no recovery.
+  const last = book.entries.at(-1);
+  const isRun = Boolean(last?.runId);
+  if (available > availableBefore && !isRun) {
+    wallet.isLow &&= available < wallet.reloadThreshold;
+    wallet.isExhausted &&= available <= 0n;
+  }
+  if (!wallet.isLow && available < wallet.reloadThreshold) {
+    wallet.isLow = true;
+    if (wallet.billingMode === 'prepaid') emit(book, 'credit.low', viewBalance(wallet, book.now));
+  }
+  if (available <= 0n && availableBefore > 0n && !(isRun && last?.kind === 'hold')) markExhausted(book);
+  // The estimate had taken all that was available, and the run has used it.
+  if (isRun && last?.kind === 'debit' && wallet.balance <= 0n) markExhausted(book);
 }

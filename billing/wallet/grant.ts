@@ -5,6 +5,7 @@ import type { Answer } from '../idempotency/claim.rules.js';
 import { once } from '../idempotency/once.js';
 import { type LotView, viewLot } from '../ledger/lot.view.js';
 import { addCredit, type Credit } from '../ledger/lots.rules.js';
+import { liftDispute } from '../payments/postpaid.rules.js';
 import { invalid } from '../refusal.js';
 
 export function grant(
@@ -17,6 +18,7 @@ export function grant(
       if (credit.expiresAt && credit.expiresAt <= book.now)
         throw invalid('expires_at', 'must be in the future');
       const lot = viewLot(addCredit(book, { ...credit, kind: 'grant', idempotencyKey: caller.claim?.key }));
+      liftDispute(book.wallet);
       recordAudit(tx, caller, book.now, 'grant.created', lot.id, lot);
       return lot;
     }),

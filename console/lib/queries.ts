@@ -60,17 +60,20 @@ export interface Rows<Row> extends Loading<Row[]> {
 }
 
 /** A list, a page at a time. While a changed filter loads, the old rows stay. */
-export function useList<Row, Answer = List<Row>>(
+export function useList<Row>(
   target: string,
   parameters: Parameters = {},
   limit = 10,
-  listIn: (answer: Answer) => List<Row> = (answer) => answer as List<Row>,
+  /** The field that holds the list, where that is not the whole answer. */
+  field?: string,
 ): Rows<Row> {
   const api = useApi();
   const query = useInfiniteQuery({
     queryKey: [api.organizationId, target, parameters, limit],
-    queryFn: async ({ pageParam: cursor }) =>
-      listIn(await api.get<Answer>(target, { ...parameters, limit, cursor })),
+    queryFn: async ({ pageParam: cursor }) => {
+      const answer = await api.get<Record<string, unknown>>(target, { ...parameters, limit, cursor });
+      return (field ? answer[field] : answer) as List<Row>;
+    },
     initialPageParam: '',
     getNextPageParam: (page) => page.next_cursor,
     placeholderData: keepPreviousData,

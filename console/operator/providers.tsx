@@ -117,7 +117,7 @@ function Rail({
 }
 
 function Payouts({ id }: { id: string }): ReactNode {
-  const payouts = useList<Payout, Earnings>(earningsPath(id), {}, 10, (earnings) => earnings.payouts);
+  const payouts = useList<Payout>(earningsPath(id), {}, 10, 'payouts');
   return (
     <Card title="Payouts">
       <Table

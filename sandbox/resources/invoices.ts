@@ -43,6 +43,7 @@ const creation = change
     custom_fields: z.array(z.strictObject({ name: text.max(40), value: text.max(140) })).max(4),
     days_until_due: natural,
     default_payment_method: text,
+    discounts: z.literal(''),
     due_date: natural,
     payment_settings: z.strictObject({ payment_method_types: z.array(text) }),
     pending_invoice_items_behavior: z.enum(['exclude', 'include']),
@@ -51,7 +52,7 @@ const creation = change
   .extend({ customer: text });
 type Creation = z.output<typeof creation>;
 const preview = creation
-  .pick({ automatic_tax: true, currency: true, customer: true })
+  .pick({ automatic_tax: true, currency: true, customer: true, discounts: true })
   .extend({ invoice_items: z.array(itemParams).max(250).default([]) });
 const payment = z
   .strictObject({ off_session: boolean, paid_out_of_band: boolean, payment_method: text })

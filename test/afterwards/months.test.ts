@@ -7,19 +7,23 @@ const stack = useTimeSkipping();
 const untilMonthEnd = () => startOfMonth(stack().clock.now(), 1).getTime() - stack().clock.now().getTime();
 const passMonthEnd = () => stack().pass(untilMonthEnd() + MINUTE_MS);
 
-/** The month ends while Stripe is down. Another worker takes the invoice up, and is killed between its lines. */
+/** Another worker takes the invoice up, and is killed between its lines. The test server skips no more time after that. */
 async function passMonthEndWithCrash(acme) {
   const { stripe } = stack();
-  await stripe.faults({ path: 'invoices', effect: 'error', times: -1 });
+  await stripe.webhooks('drop');
+  await stripe.faults({ path: 'invoiceitems', effect: 'error', times: -1 });
   await stack().skip(untilMonthEnd());
-  await eventually(async () => expect(await acme.all('invoices?status=draft')).toHaveLength(1));
-  await stack().stopWorker();
-  await stripe.faults({ method: 'POST', path: 'invoiceitems$', effect: 'hold_reply' });
-  const doomed = await stack().spawn('worker');
-  await stripe.untilHeld();
+  await eventually(async () => expect((await acme.payments())[2].stripe_invoice_id).not.toBeNull());
+  const doomed = await stack().leavingActivitiesToOthers(async () => {
+    await stripe.faults({ method: 'POST', path: 'invoiceitems$', effect: 'hold_reply' });
+    const worker = await stack().spawn('worker');
+    await stripe.untilHeld();
+    return worker;
+  });
   await doomed.end('SIGKILL');
   await stripe.faults();
-  await stack().startWorker();
+  await stack().timeOutActivity(`payment/${(await acme.payments())[2].id}`);
+  await stripe.webhooks('deliver');
   await stack().settled();
 }
 
@@ -31,7 +35,7 @@ test('three month ends, with late captures and a worker killed mid-close, give t
     await acme.debit('1000.4');
     const hold = await acme.ok('POST', 'holds', { amount_cents: 500, project_id: 'maps' });
     ends.push(startOfMonth(stack().clock.now(), 1).toISOString());
-    await (month === 1 ? passMonthEndWithCrash(acme) : passMonthEnd());
+    await (month === 2 ? passMonthEndWithCrash(acme) : passMonthEnd());
     await acme.ok('POST', `holds/${hold.id}/capture`, { amount_cents: '300.3' });
     const { stripe_invoice_id: id } = (await acme.all('invoices'))[month];
     await stack().stripe.control(`invoices/${id}/pay`, {});

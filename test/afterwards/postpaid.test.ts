@@ -43,6 +43,22 @@ describe('a card', () => {
     ]);
   });
 
+  test('that an event brings is checked however long Stripe is down', async () => {
+    const acme = await stack.organization({ billing_mode: 'postpaid' });
+    const { client_secret } = await acme.ok('POST', 'setup-intent');
+    const untilFailures = (count: number) =>
+      eventually(async () => {
+        const { data } = await stack.stripe.control('requests');
+        expect(data.filter(({ status }) => status === 500).length).toBeGreaterThanOrEqual(count);
+      });
+    await stack.stripe.faults({ method: 'POST', path: 'payment_intents$', effect: 'error', times: -1 });
+    await stack.stripe.control('confirm', { client_secret, payment_method: 'pm_card_visa' });
+    // The SDK tries twice, and the third attempt comes after a requested charge would have given up.
+    await untilFailures(6);
+    await stack.stripe.faults();
+    await untilWallet(acme, { has_default_payment_method: true });
+  });
+
   test('from hosted Checkout is checked too, once however its event repeats', async () => {
     await stack.stripe.webhooks('chaos');
     const acme = await stack.organization({ billing_mode: 'postpaid' });
@@ -210,6 +226,35 @@ describe('a suspension', () => {
       await untilWallet(acme, { suspended: false, balance_cents: 0 });
   });
 
+  test('that a grant has lifted leaves no challenge behind to hold up the next collection', async () => {
+    const acme = await suspended('pm_card_authenticationRequired');
+    await acme.grant(100);
+    await acme.untilPayments('canceled');
+    await stack.stripe.makeCard(acme.cardId, 'pm_card_visa');
+    await acme.debit(100);
+    await acme.untilPayments('canceled', 'succeeded');
+  });
+
+  test('for a stolen card is not undone by auto-reload settings, and a new card takes over even after a grant', async () => {
+    const acme = await suspended('pm_card_visa_chargeDeclinedStolenCard');
+    await acme.ok('DELETE', 'autoreload');
+    await stack.settled();
+    await acme.untilPayments('failed');
+    await acme.grant(100);
+    await acme.addCard('pm_card_mastercard');
+    await acme.debit(100);
+    await acme.untilPayments('failed', 'succeeded');
+  });
+
+  test('for a dispute that left no debt ends with a grant', async () => {
+    const acme = await postpaid({ balance: 5000 });
+    const { payment_intent_id: payment_intent } = await reload(acme, 2000);
+    await stack.stripe.control('disputes', { payment_intent });
+    await untilWallet(acme, { suspended: true, balance_cents: 5000 });
+    await acme.grant(1);
+    await untilWallet(acme, { suspended: false });
+  });
+
   test('does not follow an outage', async () => {
     const acme = await postpaid();
     await stack.stripe.faults({ ...CONFIRM, effect: 'error', status: 503, times: 2 });
@@ -244,6 +289,14 @@ describe('a debt of which a dispute is part', () => {
     expect([await charged(acme), (await acme.debit(1)).body.code]).toEqual([[1000, 120], 'suspended']);
     await acme.ok('POST', 'retry');
     expect(await acme.wallet()).toMatchObject({ suspended: false, balance_cents: 0, disputed_cents: 0 });
+  });
+
+  test('is not charged again by removing the last card', async () => {
+    const acme = await disputed();
+    await acme.debit(40, OVERDRAFT);
+    await acme.ok('DELETE', `payment-methods/${acme.cardId}`);
+    expect(await charged(acme)).toEqual([1000, 70]);
+    expect(await acme.wallet()).toMatchObject({ suspended: true, disputed_cents: 1000 });
   });
 
   test.each([

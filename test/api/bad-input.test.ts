@@ -59,7 +59,9 @@ function send(client: Http, route: Route, { id = 'none', query = {}, body = samp
 /** Every row that Cistern has stored, and how often it has written to Stripe. */
 async function snapshot() {
   const { db } = stack.billing;
-  const tables = await db.query(sql`select tablename from pg_tables where schemaname = 'public' order by 1`);
+  const tables = await db.query(
+    sql`select tablename from pg_tables where schemaname = 'public' and tablename <> 'stripe_calls' order by 1`,
+  );
   // A wallet's clock moves whenever its book is opened, also for a refusal.
   const row = `(to_jsonb(t) - 'changed_at')::text`;
   const digests = tables.map(

@@ -26,7 +26,7 @@ test('the examples work, and what the routes then answer is what the served docu
 
   async function call(name: string, id = '') {
     const { method, path } = routes.find((route) => route.name === name);
-    const { status, headers, body } = await acme.request(
+    const { status, headers, body, bytes } = await acme.request(
       method.toUpperCase(),
       path.replace(/\{\w+\}/, id),
       EXAMPLES[name],
@@ -42,7 +42,7 @@ test('the examples work, and what the routes then answer is what the served docu
       'schema',
     ];
     const $ref = `openapi#/${pointer.map((part) => encodeURIComponent(String(part).replaceAll('/', '~1'))).join('/')}`;
-    ajv.validate({ $ref }, body);
+    ajv.validate({ $ref }, body ?? bytes.toString());
     expect({ name, errors: ajv.errors }).toEqual({ name, errors: null });
     if (status < 400) seen.add(name);
     return body;

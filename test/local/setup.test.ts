@@ -26,11 +26,8 @@ beforeEach(async () => {
     packages: { '': {}, 'node_modules/other-platform': { optional: true } },
   });
   await write('node_modules/.package-lock.json', { packages: {} });
-  await symlink(join(ROOT, 'node_modules/typescript'), join(checkout, 'node_modules/typescript'));
-  await write('tsconfig.json', {
-    compilerOptions: { module: 'nodenext', rootDir: '.', outDir: 'dist', lib: ['es5'] },
-    include: ['cli', 'workers'],
-  });
+  await symlink(join(ROOT, 'node_modules/@swc'), join(checkout, 'node_modules/@swc'));
+  await write('tsconfig.json', { include: ['cli', 'workers'] });
   await write('cli/main.ts', 'console.log("first" as string);');
 });
 
@@ -60,7 +57,7 @@ test('dist/ follows edits and deletions', async () => {
 
 test('a failed build runs nothing, however often it is tried', async () => {
   await write('cli/main.ts', 'console.log("broken";');
-  const failure = { code: 1, stdout: '', stderr: expect.stringContaining('Compiling failed') };
+  const failure = { code: 1, stdout: '', stderr: expect.stringContaining('Syntax Error') };
   await expect(cistern()).rejects.toMatchObject(failure);
   await expect(cistern()).rejects.toMatchObject(failure);
 });

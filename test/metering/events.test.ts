@@ -423,3 +423,23 @@ describe('CSV', () => {
     ]);
   });
 });
+
+test("an event may name its smith's project, and no other", async () => {
+  const acme = await stack.organization();
+  await acme.ok('POST', '/v1/smiths', { id: 'ada' });
+  const record = (project_id: string) =>
+    acme.post('/v1/usage/events', { smith_id: 'ada', meter: 'report', quantity: 1, project_id });
+  expect([(await record('default')).status, (await record('maps')).status]).toEqual([201, 404]);
+});
+
+test("a project's key learns nothing of another project's customer whose smith spent in it", async () => {
+  const acme = await stack.organization({ balance: 100 });
+  await acme.ok('POST', '/v1/projects', { id: 'maps', name: 'Maps' });
+  const { id } = await acme.ok('POST', '/v1/customers', { name: 'Hush', external_ids: { crm: 'hush' } });
+  await acme.ok('POST', '/v1/smiths', { id: 'ada', customer_id: id });
+  await acme.debit(5, { smith_id: 'ada', project_id: 'maps' });
+  const maps = await acme.withKey(['usage:read'], { project_id: 'maps' });
+  const rollup = await maps.ok('GET', '/v1/usage');
+  expect(rollup.groups).toMatchObject([{ charged_cents: 5 }]);
+  expect(JSON.stringify(rollup)).not.toMatch(/hush/i);
+});

@@ -134,11 +134,11 @@ describe('importing', () => {
   test("stays within Stripe's rate limits", async () => {
     const customers = await Promise.all(times(30, () => stack.stripe.sdk.customers.create()));
     await stack.stripe.control('faults', { rate_limits: true });
-    const before = (await stack.stripe.control('requests')).length;
+    const before = (await stack.stripe.control('requests')).data.length;
     expect(
       await run(['id,name,stripe_customer_id', ...customers.map(({ id }) => `${id},Paced,${id}`)].join('\n')),
     ).toBe(30);
-    const requests = (await stack.stripe.control('requests')).slice(before);
+    const requests = (await stack.stripe.control('requests')).data.slice(before);
     expect(tally(requests.map(({ status }) => status))).toEqual({ 200: 60 });
   });
 

@@ -216,5 +216,12 @@ describe('reconcile', () => {
       'A refund of €5.00 was booked, and Stripe has none.',
     ]);
     expect([code, await acme.balance()]).toEqual([1, 6000]);
+    // The audit at the end would find the planted refund too.
+    await db.transaction(async (tx) =>
+      tx.atCommit(
+        sql`set local session_replication_role = replica`,
+        sql`delete from movements where id = 're_none'`,
+      ),
+    );
   });
 });

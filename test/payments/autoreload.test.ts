@@ -260,7 +260,7 @@ describe('a failed charge', () => {
     await acme.untilBalance(2000);
   });
 
-  test('that Stripe calls invalid pauses at once', async () => {
+  test('that Stripe calls invalid pauses at once, and a deleted customer can be replaced', async () => {
     const acme = await stack.payer();
     await stack.settled();
     await stack.stripe.webhooks('drop');
@@ -268,6 +268,22 @@ describe('a failed charge', () => {
     await acme.enableAutoreload(RELOAD);
     await acme.untilAutoreload({ enabled: true, status: 'paused', disabled_reason: 'invalid_request' });
     await acme.untilPayments('failed');
+
+    await acme.update({ stripe_customer_id: (await stack.stripe.sdk.customers.create()).id });
+    expect(await acme.all('payment-methods')).toEqual([]);
+    await acme.addCard();
+    await acme.untilPayments('failed', 'succeeded');
+  });
+
+  test('is not what a failure makes that Stripe has stored under our key', async () => {
+    const acme = await stack.organization();
+    await stack.stripe.faults({ method: 'POST', path: 'customers$', effect: 'error_after' });
+    expect((await acme.post('setup-intent')).status).toBe(502);
+    await acme.addCard();
+    await stack.stripe.webhooks('drop');
+    await stack.stripe.faults({ method: 'POST', path: 'payment_intents$', effect: 'error_after' });
+    await acme.ok('POST', 'reload', { amount_cents: 2000 });
+    expect(await stack.stripe.charged((await acme.wallet()).stripe_customer)).toEqual([2000]);
   });
 
   test('is not what an outage or a revoked Stripe key makes', async () => {

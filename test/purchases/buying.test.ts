@@ -156,7 +156,7 @@ test('a request that cannot be met names its cause, and changes nothing here or 
   const { payment_id: foreign } = await other.ok('POST', 'reload', { amount_cents: 2000 });
   await stack.settled();
   const writes = async () =>
-    (await stack.stripe.control('requests')).filter(({ method }) => method !== 'GET');
+    (await stack.stripe.control('requests')).data.filter(({ method }) => method !== 'GET');
   const before = await writes();
 
   const order = { amount_cents: 2000, return_url: RETURN_URL };

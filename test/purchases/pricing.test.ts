@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import Stripe from 'stripe';
+import { listen } from '../../api/server.js';
 import { STRIPE_EVENT_TYPES } from '../../billing/stripe/events.js';
 import { readPdf } from '../notices/read-pdf.js';
 import { describeInBrowser } from '../support/browser.js';
@@ -223,16 +224,17 @@ describeInBrowser("Stripe's pages", (browser) => {
     await untilCards({ last4: '4242', default: true });
 
     const { publishable_key, client_secret } = await checkout(acme, 2000, { return_url: home });
-    const shop = `${stack.admin.url}/shop`;
-    await page.route(shop, (route) =>
-      route.fulfill({
-        contentType: 'text/html',
-        body: `<div id="checkout"></div><script src="${stack.billing.stripe.scriptUrl}"></script><script>
+    const shop = await listen(
+      (_request, response) =>
+        response.setHeader('content-type', 'text/html')
+          .end(`<div id="checkout"></div><script src="${stack.billing.stripe.scriptUrl}"></script><script>
           Stripe('${publishable_key}').createEmbeddedCheckoutPage({ fetchClientSecret: async () => '${client_secret}' })
-            .then((checkout) => checkout.mount('#checkout'))</script>`,
-      }),
+            .then((checkout) => checkout.mount('#checkout'))</script>`),
+      '127.0.0.1',
+      0,
     );
-    await page.goto(shop);
+    stack.atEnd(() => shop.stop());
+    await page.goto(`http://127.0.0.1:${shop.port}`);
     await page.frameLocator('#checkout iframe').getByRole('button', { name: 'Pay' }).click();
     await page.waitForURL(home);
     await acme.untilBalance(2000);

@@ -42,6 +42,37 @@ test('is authorized, and on delivery the ledger shows the money coming in and be
   expect(outcome(await capture(acme, order))).toBe('hold_settled');
 });
 
+test('is extended by the seconds asked for, and each change answers a repeat of its key with the hold', async () => {
+  const acme = await stack.payer();
+  const [kept, dropped] = [await openHold(acme, 5000, CARD), await openHold(acme, 1000, CARD)];
+  async function twice(path: string, body?: object) {
+    const [first, again] = [
+      await acme.post(path, body, { key: path }),
+      await acme.post(path, body, { key: path }),
+    ];
+    expect([again.replayed, again.body]).toEqual([true, first.body]);
+    return again.body;
+  }
+  const { expires_at } = await twice(`holds/${kept.id}/extend`, { expires_in_seconds: 600 });
+  expect(Math.round((Date.parse(expires_at) - stack.clock.now().getTime()) / 300_000)).toBe(2);
+  expect((await twice(`holds/${kept.id}/capture`)).status).toBe('captured');
+  expect((await twice(`holds/${dropped.id}/void`)).status).toBe('voided');
+});
+
+test('that waits for approval goes on waiting if no worker could ask the bank', async () => {
+  const acme = await stack.payer();
+  await acme.ok('PUT', 'approval-policy', { threshold_cents: 1000 });
+  const { id } = await openHold(acme, 5000, CARD);
+  const { patience } = stack.billing;
+  const { workerSilenceMs } = patience;
+  patience.workerSilenceMs = -60_000;
+  const refused = await acme
+    .post(`approvals/${id}/approve`)
+    .finally(() => Object.assign(patience, { workerSilenceMs }));
+  expect(refused.status).toBe(503);
+  expect((await acme.ok('POST', `approvals/${id}/approve`)).hold_status).toBe('open');
+});
+
 test('counts against a limit until it is voided, which cancels it at Stripe', async () => {
   const acme = await stack.payer();
   await acme.ok('PUT', 'spending-limit', { amount_cents: 6000, duration: 'daily' });

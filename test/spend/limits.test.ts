@@ -280,3 +280,14 @@ describe('usage', () => {
     expect([status, body.detail]).toEqual([400, expect.stringMatching(detail)]);
   });
 });
+
+test('a hold that is approved meets the budget of the customer that its smith has by then', async () => {
+  const acme = await stack.organization({ balance: 10_000 });
+  await acme.ok('PUT', 'approval-policy', { threshold_cents: 1000 });
+  await acme.ok('POST', '/v1/smiths', { id: 'mover' });
+  const { id } = await acme.ok('POST', 'holds', { amount_cents: 2000, smith_id: 'mover' });
+  const trial = await acme.ok('POST', '/v1/customers', { name: 'Trial' });
+  await acme.ok('POST', '/v1/budgets', { scope: 'customer', scope_id: trial.id, limit_cents: 500 });
+  await acme.ok('PATCH', '/v1/smiths/mover', { customer_id: trial.id });
+  expect((await acme.post(`approvals/${id}/approve`)).body.code).toBe('budget_exceeded');
+});

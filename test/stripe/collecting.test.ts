@@ -3,7 +3,7 @@ import { confirmIntent, createIntent } from '../../billing/stripe/intents.js';
 import {
   createDraft,
   issueDraft,
-  listInvoicesLike,
+  listOurInvoices,
   previewTax,
   readInvoice,
 } from '../../billing/stripe/invoices.js';
@@ -148,7 +148,7 @@ describe('an invoice', () => {
     };
     const created = await createDraft(stripe.account, draft.stripeCustomerId, draft, invoice, isToSend);
     expect(created).toMatchObject({ status: 'requires_confirmation', total: 0n });
-    const alike = () => listInvoicesLike(stripe.account, draft.stripeCustomerId, invoice);
+    const alike = () => listOurInvoices(stripe.account, draft.stripeCustomerId);
     return { payment: { ...draft, stripeId: created.id }, invoice, alike };
   }
 
@@ -179,7 +179,14 @@ describe('an invoice', () => {
     await issueDraft(stripe.account, voided.payment, voided.invoice);
     await stripe.account.sdk.v1.invoices.voidInvoice(voided.payment.stripeId);
     await stripe.account.sdk.v1.invoices.del(deleted.payment.stripeId);
+    const readAs = (payment, intentStatus: string) =>
+      readInvoice(stripe.account, { ...payment, intentStatus });
     for (const { payment, alike } of [voided, deleted])
-      expect([(await readInvoice(stripe.account, payment)).status, await alike()]).toEqual(['canceled', []]);
+      expect([(await readAs(payment, 'requires_confirmation')).status, await alike()]).toEqual([
+        'canceled',
+        [],
+      ]);
+    // One that was issued cannot be deleted, so its absence means a wrong key and voids nothing.
+    await expect(readAs(deleted.payment, 'requires_payment_method')).rejects.toThrow('No such invoice');
   });
 });

@@ -1,3 +1,4 @@
+import { ApplicationFailure } from '@temporalio/common';
 import type { TestWorkflowEnvironment } from '@temporalio/testing';
 import type { Activities } from '../../activities/all.js';
 import { sql } from '../../platform/database/sql.js';
@@ -12,6 +13,7 @@ const OVERSHOOT_MS = 500;
 export class TimeSkippingStack extends Stack {
   environment!: TestWorkflowEnvironment;
   private running = 0;
+  private refusesActivities = false;
 
   override async start(options: StackOptions = {}) {
     this.environment = await startTimeSkipping();
@@ -28,6 +30,7 @@ export class TimeSkippingStack extends Stack {
     const followingTheClock = Object.entries(super.activities()).map(([name, activity]) => [
       name,
       async (...args: unknown[]) => {
+        if (this.refusesActivities) throw ApplicationFailure.create({ nextRetryDelay: '100 ms' });
         this.running += 1;
         try {
           await this.followServerClock();
@@ -38,6 +41,23 @@ export class TimeSkippingStack extends Stack {
       },
     ]);
     return Object.fromEntries(followingTheClock) as Activities;
+  }
+
+  /** Stands in for stopping the worker: this server never takes a workflow away from the worker that last ran it. */
+  async leavingActivitiesToOthers<Result>(during: () => Promise<Result>) {
+    this.refusesActivities = true;
+    await eventually(() => expect(this.running).toBe(0));
+    return during().finally(() => (this.refusesActivities = false));
+  }
+
+  /** What a real server does by itself when heartbeats stop. This one does not, on an attempt after the first. */
+  async timeOutActivity(workflowId: string) {
+    const { events } = await this.temporal.workflow.getHandle(workflowId).fetchHistory();
+    const { activityId } = events!
+      .flatMap((event) => event.activityTaskScheduledEventAttributes ?? [])
+      .at(-1)!;
+    const failure = ApplicationFailure.create({ nextRetryDelay: '100 ms' });
+    await this.temporal.activity.fail({ workflowId, activityId }, failure);
   }
 
   override async settled() {

@@ -119,15 +119,19 @@ function holdCommand(
   id: string,
   change: (book: Book, hold: Hold, known: Known) => Posted | Refusal,
 ): HoldCommand {
-  return keyed<PostedHoldView, typeof ON_A_CARD>(caller.claim, {
+  const inWallet = keyed<PostedHoldView>(caller.claim, {
     organizationId: caller.organizationId,
     needs: { holdId: id },
     decide(book, known) {
       const hold = holdIn(book, known, id);
-      if (!hold || hold.isRun) return notFound('hold', id);
-      return hold.paymentId === null ? change(book, hold, known) : ON_A_CARD;
+      return !hold || hold.isRun ? notFound('hold', id) : change(book, hold, known);
     },
   });
+  // A card hold keeps receipts of its own kind, so it leaves before its key is looked at.
+  return {
+    ...inWallet,
+    decide: (book, known) => (holdIn(book, known, id)?.paymentId ? ON_A_CARD : inWallet.decide(book, known)),
+  };
 }
 
 export const captureCommand = (caller: Caller, id: string, asked: Cents | undefined): HoldCommand =>

@@ -2928,6 +2928,8 @@ export interface operations {
         "application/json": {
           /** @description Required, unless the key is bound to a smith. */
           smith_id?: string;
+          /** @description If given, it must be the smith's. */
+          project_id?: string;
           meter: string;
           /** @description A number or a decimal string, exact to 12 places. */
           quantity: number | string;
@@ -2971,6 +2973,8 @@ export interface operations {
           events: {
             /** @description Required, unless the key is bound to a smith. */
             smith_id?: string;
+            /** @description If given, it must be the smith's. */
+            project_id?: string;
             meter: string;
             /** @description A number or a decimal string, exact to 12 places. */
             quantity: number | string;
