@@ -26,6 +26,12 @@ const bodyReader = express.raw({ limit: '1mb', type: () => true });
 
 export const readBody = (request: Request, response: Response): Promise<Buffer> =>
   new Promise((resolve, reject) => {
+    // Most bodies have come whole with their headers, and need no stream.
+    const { 'content-length': length, 'content-encoding': encoding } = request.headers;
+    if (encoding === undefined && request.readableLength > 0 && request.readableLength === Number(length)) {
+      resolve(request.read() as Buffer);
+      return;
+    }
     bodyReader(request, response, (error?: Error) =>
       error ? reject(error) : resolve((request.body as Buffer | undefined) ?? Buffer.alloc(0)),
     );

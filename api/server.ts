@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, IncomingMessage, type RequestListener, type ServerOptions, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Express } from 'express';
 import { SetupError } from '../platform/config.js';
 
 export interface RunningServer {
@@ -14,8 +15,21 @@ const DRAIN_MS = 35_000;
 /** Longer than the idle timeout of common load balancers, so that they never reuse a connection we have closed. */
 const KEEP_ALIVE_MS = 65_000;
 
-export async function listen(app: RequestListener, host: string, port: number): Promise<RunningServer> {
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, app).listen(port, host);
+/**
+ * Express gives each request and response another prototype, after which V8 has no fast code for them.
+ * Objects that are made with those prototypes are left as they are.
+ */
+function classesFor(app: Express): ServerOptions {
+  class Request extends IncomingMessage {}
+  class Response<Incoming extends IncomingMessage> extends ServerResponse<Incoming> {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request) as Express['request'];
+  app.response = Object.setPrototypeOf(Response.prototype, app.response) as Express['response'];
+  return { IncomingMessage: Request, ServerResponse: Response };
+}
+
+export async function listen(app: Express | RequestListener, host: string, port: number): Promise<RunningServer> {
+  const options = { keepAliveTimeout: KEEP_ALIVE_MS, ...('request' in app && classesFor(app)) };
+  const server = createServer(options, app).listen(port, host);
   await once(server, 'listening').catch((cause: unknown) => {
     throw new SetupError(
       `Cannot listen on ${host}:${port} (${(cause as Error).message}). Check HOST and PORT.`,

@@ -8,7 +8,7 @@ export const MAX_AMOUNT: Cents = fromInteger(10 ** 12);
 export const MAX_CHARGE: Cents = fromInteger(99_999_999);
 
 /** Rounded down, as every balance is shown. */
-export const wholeCents = (amount: Cents): number => Number(floor(amount) / ONE);
+export const wholeCents = (amount: Cents): number => Number((amount < 0n ? floor(amount) : amount) / ONE);
 
 type Exact<Name extends string, Whole, Fraction> = Record<`${Name}_cents`, Whole> &
   Record<`${Name}_cents_decimal`, Fraction>;

@@ -4,6 +4,9 @@ export type Decimal = bigint;
 const PLACES = 12;
 export const ONE: Decimal = 10n ** BigInt(PLACES);
 
+const POWERS = Array.from({ length: PLACES + 1 }, (_, exponent) => 10n ** BigInt(exponent));
+const tenTo = (exponent: number): bigint => POWERS[exponent] ?? 10n ** BigInt(exponent);
+
 const DECIMAL = /^(-?)(\d{1,100})(?:\.(\d{1,100}))?(?:e([+-]?\d{1,3}))?$/i;
 
 /** Reads `12`, `-0.003` or `1e-7`, rounding half-even to 12 places. Anything else is `undefined`. */
@@ -13,7 +16,7 @@ export function tryParseDecimal(text: string): Decimal | undefined {
   const [, sign = '', whole = '', fraction = '', exponent = '0'] = match;
   const digits = BigInt(sign + whole + fraction);
   const shift = PLACES + Number(exponent) - fraction.length;
-  return shift >= 0 ? digits * 10n ** BigInt(shift) : divideHalfEven(digits, 10n ** BigInt(-shift));
+  return shift >= 0 ? digits * tenTo(shift) : divideHalfEven(digits, tenTo(-shift));
 }
 
 export function parseDecimal(text: string): Decimal {
@@ -24,11 +27,12 @@ export function parseDecimal(text: string): Decimal {
 
 /** The exact value, with no trailing zeros. */
 export function formatDecimal(value: Decimal): string {
-  const digits = abs(value)
-    .toString()
-    .padStart(PLACES + 1, '0');
-  const fraction = digits.slice(-PLACES).replace(/0+$/, '');
-  return (value < 0n ? '-' : '') + digits.slice(0, -PLACES) + (fraction && `.${fraction}`);
+  if (value === 0n) return '0';
+  const digits = String(abs(value)).padStart(PLACES + 1, '0');
+  const point = digits.length - PLACES;
+  let end = digits.length;
+  while (end > point && digits[end - 1] === '0') end--;
+  return (value < 0n ? '-' : '') + digits.slice(0, point) + (end > point ? `.${digits.slice(point, end)}` : '');
 }
 
 /** The nearest JSON number. For showing a value, never for computing with it. */

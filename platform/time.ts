@@ -25,3 +25,11 @@ export const isoOrNull = (time: Date | null): string | null => time?.toISOString
 /** For people to read, such as `5 June 2026`. Days are UTC. */
 export const formatDay = (time: Date): string =>
   time.toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
+
+let lastFormatted = { ms: NaN, text: '' };
+
+/** RFC 3339. The entries of a batch share their time, so the last answer is kept. */
+export function formatTime(time: Date): string {
+  if (time.getTime() !== lastFormatted.ms) lastFormatted = { ms: time.getTime(), text: time.toISOString() };
+  return lastFormatted.text;
+}

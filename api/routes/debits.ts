@@ -31,7 +31,7 @@ export const debitRoutes = [
     response: PostedEntryView,
     accepted: z.object({ accepted: z.literal(true), idempotency_key: z.string() }),
     async handle({ billing, workflows, organizationId, body, idempotencyKey = '', request }) {
-      const keyed = { ...body, idempotency_key: idempotencyKey };
+      const keyed = Object.assign(body, { idempotency_key: idempotencyKey });
       if (!/\brespond-async\b/i.test(request.get('prefer') ?? ''))
         return answer(await debit(billing, organizationId, keyed));
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { ConsoleLink } from '../console/link.rules.js';
 import { invalid, type Refusal } from '../refusal.js';
 
@@ -37,7 +37,7 @@ export interface ApiKey extends Grantee {
 }
 
 /** Keys are long and random, so a fast hash is enough. */
-export const hashKey = (key: string): string => createHash('sha256').update(key).digest('hex');
+export const hashKey = (key: string): string => hash('sha256', key);
 
 export function checkScopes({
   organizationId,

@@ -70,7 +70,7 @@ export interface Posting extends EntryLabels {
 }
 
 /** The only place where a balance or a held total changes. */
-export function post(book: Book, posting: Posting): Entry {
+export function post(book: Book, posting: Posting, labels: EntryLabels = posting): Entry {
   const { wallet } = book;
   const heldChange = posting.heldChange ?? 0n;
   wallet.sequence += 1;
@@ -86,16 +86,16 @@ export function post(book: Book, posting: Posting): Entry {
     heldChange,
     heldAfter: wallet.held,
     lotChanges: posting.lotChanges ?? [],
-    projectId: posting.projectId ?? null,
-    smithId: posting.smithId ?? null,
-    customerId: posting.customerId ?? null,
-    paymentId: posting.paymentId ?? null,
-    holdId: posting.holdId ?? null,
-    runId: posting.runId ?? null,
-    reversesId: posting.reversesId ?? null,
-    idempotencyKey: posting.idempotencyKey ?? null,
-    description: posting.description ?? null,
-    metadata: posting.metadata ?? null,
+    projectId: labels.projectId ?? null,
+    smithId: labels.smithId ?? null,
+    customerId: labels.customerId ?? null,
+    paymentId: labels.paymentId ?? null,
+    holdId: labels.holdId ?? null,
+    runId: labels.runId ?? null,
+    reversesId: labels.reversesId ?? null,
+    idempotencyKey: labels.idempotencyKey ?? null,
+    description: labels.description ?? null,
+    metadata: labels.metadata ?? null,
     receiptAvailable: null,
     receiptBillingMode: null,
     effectiveAt: posting.effectiveAt ?? book.now,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { formatDecimal } from '../../platform/decimal.js';
+import { formatTime } from '../../platform/time.js';
 import { type Cents, exactSchema, wholeCents } from '../money.js';
 import { type Entry, ENTRY_KINDS } from './entry.rules.js';
 import { BILLING_MODES, type BillingMode } from './wallet.rules.js';
@@ -31,7 +32,7 @@ export const EntryView = z
 export type EntryView = z.infer<typeof EntryView>;
 
 /** The change in the rounded-down total, so that the integers of a ledger add up too. */
-const wholeChange = (change: Cents, after: Cents): number => wholeCents(after) - wholeCents(after - change);
+const wholeChange = (change: Cents, after: Cents): number => change === 0n ? 0 : wholeCents(after) - wholeCents(after - change);
 
 export const viewEntry = (entry: Entry): EntryView => ({
   id: entry.id,
@@ -53,8 +54,8 @@ export const viewEntry = (entry: Entry): EntryView => ({
   idempotency_key: entry.idempotencyKey,
   description: entry.description,
   metadata: entry.metadata ?? {},
-  effective_at: entry.effectiveAt.toISOString(),
-  created_at: entry.createdAt.toISOString(),
+  effective_at: formatTime(entry.effectiveAt),
+  created_at: formatTime(entry.createdAt),
 });
 
 export const PostedEntryView = z
@@ -69,12 +70,11 @@ export type PostedEntryView = z.infer<typeof PostedEntryView>;
 
 /** An entry with the state that it left the wallet in. */
 export function viewPostedEntry(entry: Entry, available: Cents, billingMode: BillingMode): PostedEntryView {
-  const view = viewEntry(entry);
-  return Object.assign(view, {
-    balance_cents: view.balance_after_cents,
-    balance_cents_decimal: view.balance_after_cents_decimal,
-    available_cents: wholeCents(available),
-    available_cents_decimal: formatDecimal(available),
-    billing_mode: billingMode,
-  });
+  const view = viewEntry(entry) as PostedEntryView;
+  view.balance_cents = view.balance_after_cents;
+  view.balance_cents_decimal = view.balance_after_cents_decimal;
+  view.available_cents = wholeCents(available);
+  view.available_cents_decimal = formatDecimal(available);
+  view.billing_mode = billingMode;
+  return view;
 }

@@ -37,7 +37,7 @@ function record(book: Book, stamp: Stamp, entry: Entry, spentAt: Date, run: Usag
 export function postUsage(book: Book, amount: Cents, labels: UsageLabels, drawing: Drawing = {}): Entry {
   const { first = [], fromHeld = 0n, run = null } = drawing;
   const lotChanges = draw(book, amount, [...first, ...spendableLots(book)]);
-  const entry = post(book, { ...labels, kind: 'debit', amount: -amount, heldChange: -fromHeld, lotChanges });
+  const entry = post(book, { kind: 'debit', amount: -amount, heldChange: -fromHeld, lotChanges }, labels);
   record(book, labels, entry, book.now, run);
   return entry;
 }

@@ -6,8 +6,8 @@ import { Refusal } from '../refusal.js';
 import type { Command } from './commands/command.rules.js';
 import { NOT_YET } from './commit-batch.js';
 
-/** More lanes overlap more waiting on the disk, but make smaller batches. */
-const LANES = 2;
+/** Below this many commands, a second transaction costs more than it saves by running beside the first. */
+const SPILL_AT = 100;
 const MAX_BATCH = 1000;
 const MAX_WAITING = 20_000;
 /** Leaves time to answer 503 within 5 s. */
@@ -35,6 +35,11 @@ interface Lane {
   detourOf?: string;
 }
 
+interface Seat {
+  lane: Lane;
+  commands: number;
+}
+
 const newLane = (detourOf?: string): Lane => ({ jobs: [], running: false, blocked: new Set(), detourOf });
 
 export const walletBusy = (): Refusal =>
@@ -43,14 +48,11 @@ export const walletBusy = (): Refusal =>
     'The wallet could not be written in time. Repeat the request with the same idempotency key.',
   );
 
-function hash(text: string): number {
-  let value = 0;
-  for (let index = 0; index < text.length; index++) value = (value * 31 + text.charCodeAt(index)) >>> 0;
-  return value;
-}
-
 export class Lanes {
-  private readonly lanes: Lane[] = [];
+  private readonly first = newLane();
+  private readonly second = newLane();
+  /** A wallet stays in one lane while it has commands waiting, so that they keep their order. */
+  private readonly seats = new Map<string, Seat>();
   private readonly detours = new Map<string, Lane>();
   private readonly takeTurn = pLimit(WAITING_CONNECTIONS);
   private waiting = 0;
@@ -60,23 +62,32 @@ export class Lanes {
   /** Resolves after the commit. After `unavailable`, the command may or may not have been committed. */
   submit<Result>(command: Command<Result>): Promise<Result | Refusal> {
     if (this.waiting >= MAX_WAITING) return Promise.resolve(walletBusy());
+    const { organizationId } = command;
+    const seat = this.seatOf(organizationId);
+    seat.commands += 1;
     this.waiting += 1;
     return new Promise((resolve, reject) => {
       const settle = (answer: (value: never) => void) => (value: unknown) => {
         if (job.done) return;
         job.done = true;
         this.waiting -= 1;
+        if (--seat.commands === 0) this.seats.delete(organizationId);
         clearTimeout(deadline);
         answer(value as never);
       };
       const job: Job = { command, done: false, finish: settle(resolve), fail: settle(reject) };
       const deadline = setTimeout(() => job.finish(walletBusy()), DEADLINE_MS);
-      this.enqueue(this.laneFor(command.organizationId), job);
+      this.enqueue(this.detours.get(organizationId) ?? seat.lane, job);
     });
   }
 
-  private laneFor(organizationId: string): Lane {
-    return this.detours.get(organizationId) ?? (this.lanes[hash(organizationId) % LANES] ??= newLane());
+  private seatOf(organizationId: string): Seat {
+    let seat = this.seats.get(organizationId);
+    if (!seat) {
+      const spills = this.first.jobs.length >= Math.max(SPILL_AT, this.second.jobs.length);
+      this.seats.set(organizationId, (seat = { lane: spills ? this.second : this.first, commands: 0 }));
+    }
+    return seat;
   }
 
   private enqueue(lane: Lane, job: Job): void {
@@ -86,9 +97,9 @@ export class Lanes {
 
   private async run(lane: Lane): Promise<void> {
     lane.running = true;
+    // Requests that have already arrived get to join. Nothing waits for ones that have not.
+    await endOfTick();
     while (lane.jobs.length > 0) {
-      // Requests that have already arrived get to join. Nothing waits for ones that have not.
-      await endOfTick();
       const undecided = await this.attempt(lane, lane.jobs.splice(0, MAX_BATCH));
       lane.jobs = [...undecided, ...lane.jobs];
       if (lane.blocked.size > 0) this.divert(lane);
@@ -106,11 +117,15 @@ export class Lanes {
       const outcomes = await (lane.detourOf === undefined
         ? this.commit(commands)
         : this.takeTurn(() => this.commit(commands, LOCK_TURN_MS)));
-      jobs.forEach((job, index) => {
-        if (outcomes[index] !== NOT_YET) job.finish(outcomes[index]);
-        else if (lane.detourOf === undefined) lane.blocked.add(job.command.organizationId);
+      // After the next batch has left, so that PostgreSQL works while the answers are written.
+      setImmediate(() => {
+        jobs.forEach((job, index) => {
+          if (outcomes[index] !== NOT_YET) job.finish(outcomes[index]);
+        });
       });
-      return jobs.filter((job) => !job.done);
+      const undecided = jobs.filter((_job, index) => outcomes[index] === NOT_YET);
+      if (lane.detourOf === undefined) for (const job of undecided) lane.blocked.add(job.command.organizationId);
+      return undecided;
     } catch (error) {
       if (!(error instanceof DatabaseUnavailable)) return this.isolate(lane, jobs, error);
       if (!isLockTimeout(error)) await sleep(RECONNECT_PAUSE_MS);

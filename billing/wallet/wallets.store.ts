@@ -1,8 +1,8 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { rowsOf, type Sql, sql, update } from '../../platform/database/sql.js';
+import { parseDecimal } from '../../platform/decimal.js';
 import { type Currency, postpaidTermsOf } from '../accounts/currency.rules.js';
 import type { OpenCharge, Wallet, WalletContext, WalletRow } from '../ledger/wallet.rules.js';
-import type { Cents } from '../money.js';
 
 /** The fields that spending changes. They are saved for a whole batch by one statement. */
 const TOTALS = [
@@ -42,9 +42,9 @@ export async function lockWallets(
   return new Set(rows.map((row) => row.organizationId));
 }
 
-interface JoinedRow extends WalletRow, Pick<WalletContext, 'card'> {
-  charge: Omit<OpenCharge, 'credit'> | null;
-  chargeCredit: Cents | null;
+/** What the query puts in `context`. The rest is added to it, so that the wide row is never copied. */
+interface Joined extends Pick<WalletContext, 'card'> {
+  charge: (Omit<OpenCharge, 'credit'> & { credit: string }) | null;
 }
 
 type Terms = Omit<WalletContext, 'card' | 'openCharge'>;
@@ -65,30 +65,25 @@ async function loadTerms(db: Queryable, organizationIds: string[]): Promise<Map<
 /** A statement apart from the lock's, so that it sees all that the previous holder committed. */
 export async function loadWallets(db: Queryable, organizationIds: string[]): Promise<Wallet[]> {
   const [rows, terms] = await Promise.all([
-    db.query<JoinedRow>(sql`
-      select w.*,
-             (select json_build_object('brand', brand, 'last4', last4) from cards
-              where organization_id = w.organization_id and id = w.default_card_id) as card,
-             charge.summary as charge, charge.credit as charge_credit
-      from wallets w
-      left join lateral (
-        select json_build_object('id', id, 'kind', kind, 'status', status) as summary, amount + bonus as credit
-        from payments
-        where organization_id = w.organization_id and closed_at is null and kind in ('reload', 'autoreload', 'postpaid')
-        limit 1) as charge on true
-      where w.organization_id = any(${organizationIds})`),
+    db.query<WalletRow & { context: unknown }>(sql`
+      select w.*, json_build_object(
+        'card', (select json_build_object('brand', brand, 'last4', last4) from cards
+                 where organization_id = w.organization_id and id = w.default_card_id),
+        'charge', (select json_build_object('id', id, 'kind', kind, 'status', status, 'credit', (amount + bonus)::text)
+                   from payments where organization_id = w.organization_id and closed_at is null
+                     and kind in ('reload', 'autoreload', 'postpaid') limit 1)) as context
+      from wallets w where w.organization_id = any(${organizationIds})`),
     loadTerms(db, organizationIds),
   ]);
   // Only a wallet that is not locked can change its currency between the two statements.
   if (rows.some((row) => !terms.has(row.currency))) return loadWallets(db, organizationIds);
-  return rows.map(({ card, charge, chargeCredit, ...row }) => ({
-    ...row,
-    context: {
-      ...(terms.get(row.currency) as Terms),
-      card,
-      openCharge: charge && { ...charge, credit: chargeCredit ?? 0n },
-    },
-  }));
+  for (const row of rows) {
+    const { automaticCharges, creditValue, usdRate, postpaid } = terms.get(row.currency) as Terms;
+    const { card, charge } = row.context as Joined;
+    const openCharge = charge && { ...charge, credit: parseDecimal(charge.credit) };
+    row.context = { automaticCharges, creditValue, usdRate, postpaid, card, openCharge } satisfies WalletContext;
+  }
+  return rows as Wallet[];
 }
 
 export function saveTotals(wallets: Wallet[]): Sql {

@@ -39,22 +39,49 @@ types.setTypeParser(pg.types.builtins.INT8, Number);
 const statementNames = new Map<string, string>();
 
 function nameOf(text: string): string {
-  const name = statementNames.get(text) ?? createHash('sha256').update(text).digest('base64url').slice(0, 22);
-  statementNames.set(text, name);
+  let name = statementNames.get(text);
+  if (!name) statementNames.set(text, (name = createHash('sha256').update(text).digest('base64url').slice(0, 22)));
   return name;
 }
 
-async function run<Row>(connection: pg.Pool | pg.PoolClient, statement: Statement): Promise<Row[]> {
-  const query = { ...statement, name: nameOf(statement.text), rowMode: 'array' as const };
-  const { fields, rows } = await connection.query<unknown[]>(query).catch((error: unknown) => {
-    throw classify(error);
-  });
-  const names = fields.map((field) => toField(field.name));
-  return rows.map((values) => {
-    const row: Record<string, unknown> = {};
-    names.forEach((name, index) => (row[name] = values[index]));
+/** A wide object that is built field by field is a slow dictionary in V8. A copy of a parsed one is not. */
+const blankRowOf = (names: string[]): object =>
+  JSON.parse(JSON.stringify(Object.fromEntries(names.map((name) => [name, null])))) as object;
+
+const shapes = new Map<string, { names: string[]; blank: object }>();
+
+function toRows<Row>(name: string, { fields, rows }: pg.QueryArrayResult): Row[] {
+  if (rows.length === 0) return [];
+  let shape = shapes.get(name);
+  if (shape?.names.length !== fields.length) {
+    const names = fields.map((field) => toField(field.name));
+    shapes.set(name, (shape = { names, blank: blankRowOf(names) }));
+  }
+  const { names, blank } = shape;
+  return rows.map((values: unknown[]) => {
+    const row: Record<string, unknown> = { ...blank };
+    names.forEach((field, index) => {
+      if (values[index] !== null) row[field] = values[index];
+    });
     return row as Row;
   });
+}
+
+function run<Row>(connection: pg.Pool | pg.PoolClient, { text, values }: Statement): Promise<Row[]> {
+  const name = nameOf(text);
+  return connection.query({ name, text, values, rowMode: 'array' }).then(
+    (result) => toRows<Row>(name, result),
+    (error: unknown) => {
+      throw classify(error);
+    },
+  );
+}
+
+/** Whatever is sent before the current work ends leaves in one packet. */
+function gatherWrites({ connection: { stream } }: pg.PoolClient): void {
+  if (stream.writableCorked > 0) return;
+  stream.cork();
+  process.nextTick(() => stream.uncork());
 }
 
 function queryable(query: Queryable['query']): Queryable {
@@ -81,15 +108,18 @@ async function inTransaction<Result>(
   const client = await pool.connect().catch((error: unknown) => {
     throw classify(error);
   });
+  gatherWrites(client);
   const begun = run(client, BEGIN);
   begun.catch(ignore);
   const finalWrites: Statement[] = [];
   // The statements behind one that failed only say that the transaction is aborted. The first failure says why.
   let firstFailure: Error | undefined;
-  const send = <Row>(statement: Statement): Promise<Row[]> =>
-    run<Row>(client, statement).catch((error: unknown) => {
+  const send = <Row>(statement: Statement): Promise<Row[]> => {
+    gatherWrites(client);
+    return run<Row>(client, statement).catch((error: unknown) => {
       throw (firstFailure ??= error as Error);
     });
+  };
   try {
     const result = await work({
       ...queryable(

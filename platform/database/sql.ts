@@ -1,4 +1,5 @@
 import { formatDecimal, stringifyWithDecimals } from '../decimal.js';
+import { formatTime } from '../time.js';
 
 /** A statement or a piece of one. Values never join its text: they travel as parameters. */
 export class Sql {
@@ -52,17 +53,26 @@ const columnsOf = (row: object, prefix = ''): Sql => {
   return new Sql([fields.map((field) => prefix + toColumn(field)).join(', ')], []);
 };
 
-function toRecord(row: object): Record<string, unknown> {
-  const record: Record<string, unknown> = {};
-  for (const [field, value] of Object.entries(row) as [string, unknown][]) {
-    if (value !== null) record[toColumn(field)] = typeof value === 'bigint' ? formatDecimal(value) : value;
+const toKey = memoize((field) => `"${toColumn(field)}":`);
+
+function toJson(value: unknown): string {
+  if (typeof value === 'bigint') return `"${formatDecimal(value)}"`;
+  return value instanceof Date ? `"${formatTime(value)}"` : JSON.stringify(value);
+}
+
+/** Written out directly, because every debit passes here and a copy of each row would double the cost. */
+function toRecord(row: object): string {
+  let record = '';
+  for (const field in row) {
+    const value = (row as Record<string, unknown>)[field];
+    if (value !== null && value !== undefined) record += (record && ',') + toKey(field) + toJson(value);
   }
-  return record;
+  return `{${record}}`;
 }
 
 /** Objects as rows of `table`, in one parameter however many there are. `fieldName` fills `field_name`. */
 export const rowsOf = (table: Sql, rows: readonly object[]): Sql =>
-  sql`json_populate_recordset(null::${table}, ${JSON.stringify(rows.map(toRecord))})`;
+  sql`json_populate_recordset(null::${table}, ${`[${rows.map(toRecord).join()}]`})`;
 
 /** Inserts the fields that the first row has; the table's defaults fill the rest. */
 export function insertInto(table: Sql, rows: readonly object[]): Sql {

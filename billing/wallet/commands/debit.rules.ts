@@ -76,7 +76,8 @@ export function debitCommand(
       const stopped = debit.allow_overdraft ? undefined : gate(book, { stamp, amount, mayWait });
       if (stopped) return stopped;
 
-      const entry = postUsage(book, amount, { idempotencyKey, description, metadata, ...stamp });
+      const { projectId, smithId, customerId } = stamp;
+      const entry = postUsage(book, amount, { idempotencyKey, description, metadata, projectId, smithId, customerId });
       entry.receiptAvailable = availableIn(book.wallet);
       entry.receiptBillingMode = book.wallet.billingMode;
       known.debits.set(idempotencyKey, entry);
