@@ -1,5 +1,11 @@
 import { once } from 'node:events';
-import { createServer, IncomingMessage, type RequestListener, type ServerOptions, ServerResponse } from 'node:http';
+import {
+  createServer,
+  IncomingMessage,
+  type RequestListener,
+  type ServerOptions,
+  ServerResponse,
+} from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Express } from 'express';
 import { SetupError } from '../platform/config.js';
@@ -27,7 +33,11 @@ function classesFor(app: Express): ServerOptions {
   return { IncomingMessage: Request, ServerResponse: Response };
 }
 
-export async function listen(app: Express | RequestListener, host: string, port: number): Promise<RunningServer> {
+export async function listen(
+  app: Express | RequestListener,
+  host: string,
+  port: number,
+): Promise<RunningServer> {
   const options = { keepAliveTimeout: KEEP_ALIVE_MS, ...('request' in app && classesFor(app)) };
   const server = createServer(options, app).listen(port, host);
   await once(server, 'listening').catch((cause: unknown) => {

@@ -1,6 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { BILLING } from '../api/route.js';
-import { DEBIT, emptyRoute, interleave, type Load, onApi, onBaseline, rateCells, type Send } from './load.js';
+import {
+  DEBIT,
+  emptyRoute,
+  interleave,
+  type Load,
+  onApi,
+  onBaseline,
+  rateCells,
+  run,
+  type Send,
+} from './load.js';
 import { count, printTable, times } from './report.js';
 import { anyWallet, richWallets, type Rig } from './rig.js';
 
@@ -59,6 +69,8 @@ export async function debits(rig: Rig): Promise<void> {
 export async function oneConnection(rig: Rig): Promise<void> {
   await richWallets(rig, 1);
   const loads = [oneStatement(rig, 1), cistern(rig, 1), emptyRoute(rig)];
+  // One connection alone would take minutes to get V8 to optimize either server.
+  for (const load of loads) await run(load, { duration: rig.seconds });
   const figures = await interleave(
     rig,
     loads.map((load) => ({ ...load, connections: 1 })),

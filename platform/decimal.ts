@@ -32,7 +32,9 @@ export function formatDecimal(value: Decimal): string {
   const point = digits.length - PLACES;
   let end = digits.length;
   while (end > point && digits[end - 1] === '0') end--;
-  return (value < 0n ? '-' : '') + digits.slice(0, point) + (end > point ? `.${digits.slice(point, end)}` : '');
+  return (
+    (value < 0n ? '-' : '') + digits.slice(0, point) + (end > point ? `.${digits.slice(point, end)}` : '')
+  );
 }
 
 /** The nearest JSON number. For showing a value, never for computing with it. */

@@ -84,7 +84,9 @@ export interface PostpaidTerms {
 }
 
 /** Raised to Stripe's minimum, below which a debt could reach the limit and never be collected. */
-export function postpaidTermsOf(terms: Currency): PostpaidTerms {
+export function postpaidTermsOf(
+  terms: Pick<Currency, 'code' | Extract<keyof Currency, `postpaid${string}`>>,
+): PostpaidTerms {
   const least = stripeMinimum(terms.code);
   return {
     threshold: max(terms.postpaidThreshold, least),

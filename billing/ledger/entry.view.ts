@@ -32,7 +32,8 @@ export const EntryView = z
 export type EntryView = z.infer<typeof EntryView>;
 
 /** The change in the rounded-down total, so that the integers of a ledger add up too. */
-const wholeChange = (change: Cents, after: Cents): number => change === 0n ? 0 : wholeCents(after) - wholeCents(after - change);
+const wholeChange = (change: Cents, after: Cents): number =>
+  change === 0n ? 0 : wholeCents(after) - wholeCents(after - change);
 
 export const viewEntry = (entry: Entry): EntryView => ({
   id: entry.id,

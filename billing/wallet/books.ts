@@ -1,7 +1,7 @@
 // The two ends of every change to a wallet: opening its book under the lock, and saving it.
 import type { Clock } from '../../platform/clock.js';
 import type { Transaction } from '../../platform/database/database.js';
-import type { Sql } from '../../platform/database/sql.js';
+import { type Sql, together } from '../../platform/database/sql.js';
 import { insertEvents } from '../events/events.store.js';
 import type { Hold } from '../holds/hold.rules.js';
 import { findExpiringHolds, saveHolds } from '../holds/holds.store.js';
@@ -109,25 +109,30 @@ function schedule(book: Book): void {
 
 /** Queues a fixed number of statements, however many wallets and commands there were. */
 export function saveBooks(tx: Transaction, books: OpenBook[]): void {
+  if (books.length === 0) return;
   books.forEach(schedule);
   const write = <Row>(
     statements: (rows: Row[]) => Sql | Sql[],
     rowsOf: (book: OpenBook) => Iterable<Row>,
-  ): void => {
+  ): Sql[] => {
     const rows: Row[] = [];
     for (const book of books) for (const row of rowsOf(book)) rows.push(row);
-    if (rows.length > 0) tx.atCommit(...[statements(rows)].flat());
+    return rows.length > 0 ? [statements(rows)].flat() : [];
   };
-  tx.atCommit(...books.flatMap((book) => saveOtherChanges(book.wallet, book.loaded)));
-  write(saveTotals, (book) => [book.wallet]);
-  write(insertEntries, (book) => book.entries);
-  write(saveLots, (book) => book.changedLots);
-  write(saveSpend, (book) => book.spend.values());
-  write(saveLimits, (book) => book.limits);
-  write(saveHolds, (book) => book.holds.values());
-  write(saveRuns, (book) => book.runs.values());
-  write(saveUsage, (book) => book.usage);
-  write(insertReceipts, (book) => book.receipts);
-  write(insertEvents, (book) => book.events);
-  write(enqueueHints, (book) => book.hints);
+  tx.atCommit(
+    ...books.flatMap((book) => saveOtherChanges(book.wallet, book.loaded)),
+    together([
+      ...write(saveTotals, (book) => [book.wallet]),
+      ...write(insertEntries, (book) => book.entries),
+      ...write(saveLots, (book) => book.changedLots),
+      ...write(saveSpend, (book) => book.spend.values()),
+      ...write(saveLimits, (book) => book.limits),
+    ]),
+    ...write(saveHolds, (book) => book.holds.values()),
+    ...write(saveRuns, (book) => book.runs.values()),
+    ...write(saveUsage, (book) => book.usage),
+    ...write(insertReceipts, (book) => book.receipts),
+    ...write(insertEvents, (book) => book.events),
+    ...write(enqueueHints, (book) => book.hints),
+  );
 }

@@ -124,7 +124,8 @@ export class Lanes {
         });
       });
       const undecided = jobs.filter((_job, index) => outcomes[index] === NOT_YET);
-      if (lane.detourOf === undefined) for (const job of undecided) lane.blocked.add(job.command.organizationId);
+      if (lane.detourOf === undefined)
+        for (const job of undecided) lane.blocked.add(job.command.organizationId);
       return undecided;
     } catch (error) {
       if (!(error instanceof DatabaseUnavailable)) return this.isolate(lane, jobs, error);

@@ -1,7 +1,7 @@
 import type { Queryable } from '../../platform/database/database.js';
 import { rowsOf, type Sql, sql, update } from '../../platform/database/sql.js';
-import { parseDecimal } from '../../platform/decimal.js';
-import { type Currency, postpaidTermsOf } from '../accounts/currency.rules.js';
+import { type Decimal, parseDecimal } from '../../platform/decimal.js';
+import { postpaidTermsOf } from '../accounts/currency.rules.js';
 import type { OpenCharge, Wallet, WalletContext, WalletRow } from '../ledger/wallet.rules.js';
 
 /** The fields that spending changes. They are saved for a whole batch by one statement. */
@@ -42,46 +42,67 @@ export async function lockWallets(
   return new Set(rows.map((row) => row.organizationId));
 }
 
-/** What the query puts in `context`. The rest is added to it, so that the wide row is never copied. */
-interface Joined extends Pick<WalletContext, 'card'> {
-  charge: (Omit<OpenCharge, 'credit'> & { credit: string }) | null;
+type Terms = Omit<WalletContext, 'card' | 'openCharge'>;
+type AsText<Row> = { [Field in keyof Row]: Row[Field] extends Decimal ? string : Row[Field] };
+
+/** What the query puts in `context`, to be replaced there, so that the wide row is never copied. */
+interface Joined extends Pick<WalletContext, 'card' | 'automaticCharges'> {
+  charge: AsText<OpenCharge> | null;
+  terms: [
+    creditValue: string,
+    usdRate: string | null,
+    threshold: string,
+    base: string,
+    growth: string,
+    max: string,
+  ];
 }
 
-type Terms = Omit<WalletContext, 'card' | 'openCharge'>;
-
-/** By currency. Wallets share them, so a batch reads them once. */
-async function loadTerms(db: Queryable, organizationIds: string[]): Promise<Map<string, Terms>> {
-  const rows = await db.query<Currency & { automaticCharges: boolean }>(sql`
-    select *, (select automatic_charges from settings where only_row) from currencies
-    where code in (select currency from wallets where organization_id = any(${organizationIds}))`);
-  return new Map(
-    rows.map((row) => {
-      const { code, automaticCharges, creditValue, usdRate } = row;
-      return [code, { automaticCharges, creditValue, usdRate, postpaid: postpaidTermsOf(row) }];
+function termsOf(code: string, { automaticCharges, terms }: Joined): Terms {
+  const [creditValue, usdRate, threshold, base, growth, max] = terms;
+  return {
+    automaticCharges,
+    creditValue: parseDecimal(creditValue),
+    usdRate: usdRate === null ? null : parseDecimal(usdRate),
+    postpaid: postpaidTermsOf({
+      code,
+      postpaidThreshold: parseDecimal(threshold),
+      postpaidBaseLimit: parseDecimal(base),
+      postpaidGrowthPercent: parseDecimal(growth),
+      postpaidMaxLimit: parseDecimal(max),
     }),
-  );
+  };
 }
 
 /** A statement apart from the lock's, so that it sees all that the previous holder committed. */
 export async function loadWallets(db: Queryable, organizationIds: string[]): Promise<Wallet[]> {
-  const [rows, terms] = await Promise.all([
-    db.query<WalletRow & { context: unknown }>(sql`
-      select w.*, json_build_object(
-        'card', (select json_build_object('brand', brand, 'last4', last4) from cards
-                 where organization_id = w.organization_id and id = w.default_card_id),
-        'charge', (select json_build_object('id', id, 'kind', kind, 'status', status, 'credit', (amount + bonus)::text)
-                   from payments where organization_id = w.organization_id and closed_at is null
-                     and kind in ('reload', 'autoreload', 'postpaid') limit 1)) as context
-      from wallets w where w.organization_id = any(${organizationIds})`),
-    loadTerms(db, organizationIds),
-  ]);
-  // Only a wallet that is not locked can change its currency between the two statements.
-  if (rows.some((row) => !terms.has(row.currency))) return loadWallets(db, organizationIds);
+  const rows = await db.query<WalletRow & { context: unknown }>(sql`
+    select w.*, json_build_object(
+      'automaticCharges', (select automatic_charges from settings where only_row),
+      'terms', (select array[credit_value, usd_rate, postpaid_threshold, postpaid_base_limit,
+                             postpaid_growth_percent, postpaid_max_limit]::text[] from currencies where code = w.currency),
+      'card', (select json_build_object('brand', brand, 'last4', last4) from cards
+               where organization_id = w.organization_id and id = w.default_card_id),
+      'charge', (select json_build_object('id', id, 'kind', kind, 'status', status, 'credit', (amount + bonus)::text)
+                 from payments where organization_id = w.organization_id and closed_at is null
+                   and kind in ('reload', 'autoreload', 'postpaid') limit 1)) as context
+    from wallets w where w.organization_id = any(${organizationIds})`);
+  const byCurrency = new Map<string, Terms>();
   for (const row of rows) {
-    const { automaticCharges, creditValue, usdRate, postpaid } = terms.get(row.currency) as Terms;
-    const { card, charge } = row.context as Joined;
-    const openCharge = charge && { ...charge, credit: parseDecimal(charge.credit) };
-    row.context = { automaticCharges, creditValue, usdRate, postpaid, card, openCharge } satisfies WalletContext;
+    const joined = row.context as Joined;
+    const terms = byCurrency.get(row.currency) ?? termsOf(row.currency, joined);
+    byCurrency.set(row.currency, terms);
+    const { automaticCharges, creditValue, usdRate, postpaid } = terms;
+    const openCharge = joined.charge && { ...joined.charge, credit: parseDecimal(joined.charge.credit) };
+    const context: WalletContext = {
+      automaticCharges,
+      creditValue,
+      usdRate,
+      postpaid,
+      card: joined.card,
+      openCharge,
+    };
+    row.context = context;
   }
   return rows as Wallet[];
 }

@@ -40,7 +40,8 @@ const statementNames = new Map<string, string>();
 
 function nameOf(text: string): string {
   let name = statementNames.get(text);
-  if (!name) statementNames.set(text, (name = createHash('sha256').update(text).digest('base64url').slice(0, 22)));
+  if (!name)
+    statementNames.set(text, (name = createHash('sha256').update(text).digest('base64url').slice(0, 22)));
   return name;
 }
 

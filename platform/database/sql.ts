@@ -104,3 +104,9 @@ export const wanted = (pairs: readonly Scoped[]): Sql =>
 export const byIds = (table: Sql, ids: readonly Scoped[]): Sql => sql`
   select found.* from ${wanted(ids)}, lateral (
     select * from ${table} where organization_id = wanted.organization_id and id = wanted.id order by id limit 1) as found`;
+
+/** Writes to different tables as one statement, which costs much less than several. None sees another's rows. */
+export function together(writes: Sql[]): Sql {
+  const strings = writes.map((_write, index) => `${index === 0 ? 'with' : '),'} write_${index} as (`);
+  return new Sql([...strings, ') select'], writes);
+}

@@ -77,7 +77,14 @@ export function debitCommand(
       if (stopped) return stopped;
 
       const { projectId, smithId, customerId } = stamp;
-      const entry = postUsage(book, amount, { idempotencyKey, description, metadata, projectId, smithId, customerId });
+      const entry = postUsage(book, amount, {
+        idempotencyKey,
+        description,
+        metadata,
+        projectId,
+        smithId,
+        customerId,
+      });
       entry.receiptAvailable = availableIn(book.wallet);
       entry.receiptBillingMode = book.wallet.billingMode;
       known.debits.set(idempotencyKey, entry);
