@@ -9,5 +9,7 @@ export default {
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   workerIdleMemoryLimit: '1500MB',
   testTimeout: 120_000,
-  maxWorkers: 2,
+  testSequencer: '<rootDir>/test/support/sequencer.js',
+  // More than a small machine has cores, because the tests often wait.
+  maxWorkers: 3,
 };

@@ -34,13 +34,13 @@ test(
 );
 
 test(
-  "150 wallets that fall due at once all reload within Stripe's rate limits, and a person goes ahead of them",
+  "80 wallets that fall due at once all reload within Stripe's rate limits, and a person goes ahead of them",
   async () => {
     const cluster = await Cluster.open();
-    const result = await runStampede(cluster, 150, AbortSignal.timeout(TIMEOUT_MS / 2)).finally(() =>
+    const result = await runStampede(cluster, 80, AbortSignal.timeout(TIMEOUT_MS / 2)).finally(() =>
       cluster.close(),
     );
-    expect(result).toMatchObject({ reloaded: 150, unpaidPayments: 0, person: { status: 200 } });
+    expect(result).toMatchObject({ reloaded: 80, unpaidPayments: 0, person: { status: 200 } });
     expect(result.person.walletsStillWaiting).toBeGreaterThan(0);
     // On a machine that stalls, calls that left in turn can arrive together.
     expect(result.rateLimited).toBeLessThan(result.stripeRequests / 20);

@@ -1,4 +1,5 @@
 // A workflow that is running during an upgrade continues on the new code, which must fit its history.
+import { readFileSync } from 'node:fs';
 import { historyFromJSON } from '@temporalio/common/proto-utils';
 import { Worker } from '@temporalio/worker';
 import { BUNDLE_PATH } from '../support/stack.js';
@@ -34,4 +35,13 @@ test('every recorded history replays, and one that the code does not fit fails',
 
 test('every scenario has been recorded, by `npm run record-histories`', () => {
   expect(Object.keys(SCENARIOS).filter((name) => !recordedNames().includes(name))).toEqual([]);
+});
+
+test('every type of workflow has a history', () => {
+  const bundled = readFileSync(new URL('../../workflows/bundled.ts', import.meta.url), 'utf8');
+  const types = [...bundled.matchAll(/^export \{ (.*) \}/gm)].flatMap(([, names]) => names.split(', '));
+  const recorded = recordings.map(
+    ({ events }) => events[0].workflowExecutionStartedEventAttributes!.workflowType.name,
+  );
+  expect(new Set(recorded)).toEqual(new Set(types));
 });

@@ -1,12 +1,19 @@
 // What `npm run record-histories` plays. Each scenario drives a fresh stack and returns the workflow to record.
 import { sql } from '../../platform/database/sql.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../platform/time.js';
+import { TEMPO_WORKFLOWS } from '../../workflows/contract.js';
+import { startAgent } from '../gateway/agent.js';
+import type { TestChain } from '../gateway/chain.js';
+import { startProvider } from '../gateway/provider.js';
 import { startReceiver, status } from '../notices/receiver.js';
 import type { Organization } from '../support/organization.js';
 import type { TimeSkippingStack } from '../support/time-skipping-stack.js';
 import { eventually, times } from '../support/wait.js';
 
-export type Scenario = (stack: TimeSkippingStack) => Promise<string | { workflowId: string; runId: string }>;
+export type Scenario = (
+  stack: TimeSkippingStack,
+  chain: TestChain,
+) => Promise<string | { workflowId: string; runId: string }>;
 
 const RELOAD = { threshold_cents: 500, amount_cents: 2000 };
 const ASYNC = { headers: { prefer: 'respond-async' } };
@@ -46,6 +53,19 @@ async function floodedWallet(stack: TimeSkippingStack) {
   await acme.untilBalance(-4);
   return { workflowId, runId };
 }
+
+/** An agent earns a provider a payout, and an hour later its channel is closed. */
+const paidOnTempo =
+  (workflowId: string): Scenario =>
+  async (stack, chain) => {
+    const provider = await startProvider(stack, { payout_address: `0x${'1'.repeat(40)}` });
+    provider.serve = (exchange) => exchange.answer(1000);
+    const agent = await startAgent(chain, stack);
+    for (let request = 0; request < 2; request++) await agent.ask({ model: provider.model });
+    await stack.skip(62 * MINUTE_MS);
+    await eventually(async () => expect((await provider.earnings()).tempo.owed_usd).toBe('0'));
+    return workflowId;
+  };
 
 export const SCENARIOS: Record<string, Scenario> = {
   'payment-paid': (stack) => firstPayment(stack, 'pm_card_visa', 0),
@@ -103,6 +123,9 @@ export const SCENARIOS: Record<string, Scenario> = {
     await acme.debit(200);
     return untilEnded(stack, `mail/${acme.id}`);
   },
+
+  'tempo-channels': paidOnTempo(TEMPO_WORKFLOWS.tempoChannels),
+  'tempo-payouts': paidOnTempo(TEMPO_WORKFLOWS.tempoPayouts),
 
   async 'stripe-event'(stack) {
     await stack.payer();
