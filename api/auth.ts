@@ -21,6 +21,8 @@ export interface Access {
   /** Null admits every valid key, of either kind. */
   operator: OperatorScope | null;
   organization?: OrganizationScope | 'any scope';
+  /** While PostgreSQL is down, a key counts as it last did. For the route that reports just that. */
+  outlastsOutage?: true;
 }
 
 /** A revoked key stops working in every process within this time. */
@@ -56,6 +58,7 @@ export class Gatekeeper {
   });
   /** Organizations are never deleted, so one that was seen exists. */
   private readonly organizations = new LRUCache<string, true>({ max: CACHE_SIZE });
+  private readonly lastKnown = new LRUCache<string, Grantee>({ max: 100 });
   private readonly keyRate = new RateLimiterMemory({ points: 200, duration: 1 });
   private readonly stripeRate = new RateLimiterMemory({ points: 60, duration: 60 });
 
@@ -71,7 +74,7 @@ export class Gatekeeper {
     if (key === undefined) throw new Refusal('unauthorized', 'Send a key as `Authorization: Bearer <key>`.');
     const grantee = await (key.startsWith(CONSOLE_TOKEN_PREFIX)
       ? this.identifyLink(key)
-      : this.identify(hashKey(key)));
+      : this.identify(hashKey(key), access));
     if (!grantee) throw new Refusal('unauthorized', 'This key is unknown or revoked.');
 
     const isOperator = grantee.organizationId === null;
@@ -106,9 +109,20 @@ export class Gatekeeper {
     );
   }
 
-  private identify(hash: string): Promise<Grantee | undefined> | Grantee {
+  private identify(hash: string, access: Access): Promise<Grantee | undefined> | Grantee {
     if (timingSafeEqual(Buffer.from(hash), this.adminHash)) return ADMIN;
-    return this.remember(hash, () => findActiveKey(this.billing.db, hash));
+    const lookup = this.remember(hash, () => findActiveKey(this.billing.db, hash));
+    if (!access.outlastsOutage) return lookup;
+    return lookup.then(
+      (grantee) => {
+        this.lastKnown.set(hash, grantee);
+        return grantee;
+      },
+      (error: unknown) => {
+        if (!this.lastKnown.has(hash)) throw error;
+        return this.lastKnown.get(hash);
+      },
+    );
   }
 
   private async identifyLink(token: string): Promise<Grantee> {

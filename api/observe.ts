@@ -29,9 +29,12 @@ function capped(log: Logger): (fields: object) => void {
   };
 }
 
-/** Reads change nothing, and spending has the ledger as its log. */
-const isRoutine = ({ method }: Request, route: Route | undefined): boolean =>
-  method === 'GET' || method === 'HEAD' || route?.access.operator === 'spend';
+/** Reads change nothing, spending has the ledger as its log, and Stripe's events are stored. */
+const isRoutine = ({ method, path }: Request, route: Route | undefined): boolean =>
+  route?.access.operator === 'spend' ||
+  method === 'GET' ||
+  method === 'HEAD' ||
+  path === '/v1/stripe/webhook';
 
 /**
  * `declared` maps Express's routes to ours. Any other route goes by its pattern. A request's own path and query

@@ -9,7 +9,7 @@ const mustBe = (what: string): { error: (issue: { input?: unknown }) => string }
 });
 
 /** PostgreSQL stores neither a NUL nor half of a surrogate pair. */
-export const isStorable = (value: string): boolean => !value.includes('\0') && value.isWellFormed();
+const isStorable = (value: string): boolean => !value.includes('\0') && value.isWellFormed();
 
 export const text = (maxLength: number, minLength = 0): z.ZodString =>
   z

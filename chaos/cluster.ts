@@ -16,7 +16,7 @@ import { type Sandbox, startSandbox } from '../sandbox/server.js';
 
 export const APIS = ['api1', 'api2'] as const;
 export const WORKERS = ['worker1', 'worker2'] as const;
-export const SERVERS = ['postgres', 'temporal'] as const;
+const SERVERS = ['postgres', 'temporal'] as const;
 export const PARTS = [...SERVERS, ...APIS, ...WORKERS] as const;
 export type Part = (typeof PARTS)[number];
 type Api = (typeof APIS)[number];

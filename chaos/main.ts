@@ -51,7 +51,7 @@ async function openCluster(lifetime: Lifetime, plant: Plant | undefined): Promis
   }
   const cluster = await Cluster.open(root);
   lifetime.atEnd(() => cluster.close());
-  if (plant?.sql) await cluster.query(plant.sql);
+  for (const statement of plant?.sql ?? []) await cluster.query(statement);
   return cluster;
 }
 

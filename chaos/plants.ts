@@ -8,7 +8,7 @@ export interface Plant {
   bug: string;
   /** The rule that has to catch it. */
   breaks: Rule;
-  sql?: string;
+  sql?: string[];
   edits?: [file: string, from: string | RegExp, to: string][];
 }
 
@@ -16,12 +16,17 @@ export const PLANTS: Record<string, Plant> = {
   'early-answer': {
     bug: 'Commits are acknowledged before they reach the disk',
     breaks: 'missing',
-    sql: 'alter database cistern set synchronous_commit = off',
+    sql: [
+      'alter system set synchronous_commit = off',
+      // Otherwise most of them are written out before a kill can lose them.
+      "alter system set wal_writer_delay = '10s'",
+      'select pg_reload_conf()',
+    ],
   },
   'forgotten-key': {
     bug: "A debit's idempotency key is not looked up",
     breaks: 'doubled',
-    sql: 'drop index one_debit_per_key',
+    sql: ['drop index one_debit_per_key'],
     edits: [['billing/wallet/commands/debit.rules.js', /known\.debits\.get\(.*?\)/, 'undefined']],
   },
   'uncounted-holds': {
@@ -38,17 +43,21 @@ export const PLANTS: Record<string, Plant> = {
     bug: 'A card is charged in one call, with no idempotency key',
     breaks: 'unbooked',
     edits: [
-      ['billing/stripe/intents.js', 'idempotencyKey: `${payment.id}/create`', 'maxNetworkRetries: 0'],
-      ['billing/stripe/intents.js', 'payment_method: payment.cardId', 'confirm: true, off_session: true, $&'],
+      ['billing/stripe/intents.js', 'create(params, options)', 'create(params, { maxNetworkRetries: 0 })'],
+      [
+        'billing/stripe/intents.js',
+        'payment_method: payment.cardId',
+        "...(payment.kind === 'reload' && { confirm: true, off_session: true }), $&",
+      ],
     ],
   },
   'lost-dispute': {
     bug: 'A trigger discards what disputes withdraw',
     breaks: 'unbooked',
-    sql: `
-      create function discard() returns trigger language plpgsql as 'begin return null; end';
-      create trigger discard before insert on movements
-        for each row when (new.kind = 'dispute') execute function discard()`,
+    sql: [
+      "create function discard() returns trigger language plpgsql as 'begin return null; end'",
+      "create trigger discard before insert on movements for each row when (new.kind = 'dispute') execute function discard()",
+    ],
   },
 };
 

@@ -23,7 +23,7 @@ export function table(header: string[], rows: (string | number)[][]): string {
 export const machine = (): string =>
   `${cpus().length} cores (${cpus()[0]?.model ?? 'unknown'}), Node ${process.version}, fsync on`;
 
-export const examplesOf = (violations: Violation[]): string[] =>
+const examplesOf = (violations: Violation[]): string[] =>
   [...groupBy(violations, ({ rule }) => rule).values()]
     .flatMap((ofRule) => ofRule.slice(0, EXAMPLES))
     .map(({ rule, wallet, detail }) => `- ${rule}, ${wallet || 'anywhere'}: ${detail}`);

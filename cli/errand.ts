@@ -1,6 +1,7 @@
 import { type Billing, openBilling } from '../billing/billing.js';
 import { isRefusal } from '../billing/refusal.js';
 import { StripeRejection } from '../billing/stripe/errors.js';
+import { inBackground } from '../billing/stripe/pace.js';
 import { systemClock } from '../platform/clock.js';
 import { readConfig, SetupError } from '../platform/config.js';
 import { DatabaseUnavailable } from '../platform/database/errors.js';
@@ -12,7 +13,7 @@ export async function runErrand(errand: (billing: Billing) => Promise<void>): Pr
   let billing: Billing | undefined;
   try {
     billing = await openBilling(config, systemClock, createLogger(config.logLevel, process.stderr));
-    await errand(billing);
+    await inBackground(errand.bind(undefined, billing));
   } catch (cause) {
     if (!(isRefusal(cause) || cause instanceof StripeRejection || cause instanceof DatabaseUnavailable))
       throw cause;

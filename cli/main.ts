@@ -41,7 +41,9 @@ program
   .action(async () => (await import('./commands/migrate.js')).migrateCommand());
 program
   .command('audit')
-  .description('recompute every balance, lot and held total from the entries; exits 1 on a difference')
+  .description(
+    'recompute every balance, lot, limit and total from the entries and payments; exits 1 on a difference',
+  )
   .action(async () => (await import('./commands/audit.js')).audit());
 program
   .command('doctor')

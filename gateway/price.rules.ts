@@ -14,7 +14,7 @@ export interface Usage {
   outputTokens: number;
 }
 
-export const MILLION = 1_000_000n;
+const MILLION = 1_000_000n;
 export const MILL: Usd = ONE / 1000n;
 
 /** The one price, on either rail. */

@@ -4,6 +4,7 @@ import { readMissedEvents } from '../billing/inbox/receive-events.js';
 import { dueMail } from '../billing/mail/mails.store.js';
 import { enqueueFrom } from '../billing/outbox/outbox.store.js';
 import { duePayments } from '../billing/payments/payments.store.js';
+import { inBackground } from '../billing/stripe/pace.js';
 import { dueWallets, findWalletsWithExpiries } from '../billing/wallet/wallets.store.js';
 import { dueEndpoints } from '../billing/webhooks/deliveries.store.js';
 import { forgetOldDeliveries } from '../billing/webhooks/send-webhooks.js';
@@ -18,23 +19,39 @@ const GRACE_MS = 15 * SECOND_MS;
 /** The rest wait for the next sweep, or for whoever reads them first. */
 const MAX_EXPIRING_WALLETS = 10_000;
 
-/**
- * Finds whatever is overdue in PostgreSQL and wakes it. It keeps nothing in Temporal, which is why a
- * terminated workflow or an emptied Temporal heals.
- */
-export async function sweep(billing: Billing): Promise<void> {
-  const { db, wallets, clock } = billing;
+async function wakeOverdue({ db, clock }: Billing): Promise<void> {
   const overdue = after(clock.now(), -GRACE_MS);
   for (const due of [dueWallets, duePayments, unhandledEvents, dueEndpoints, dueMail])
     await db.query(enqueueFrom(due(overdue)));
+}
 
-  // Opening a wallet's book posts its expiries. A wallet that is busy is left for the next sweep.
+/** Opening a wallet's book posts its expiries. A wallet that is busy is left for the next sweep. */
+async function postExpiries({ db, wallets, clock, log }: Billing): Promise<void> {
   for (const organizationId of await findWalletsWithExpiries(db, clock.now(), MAX_EXPIRING_WALLETS)) {
-    await wallets.submit({ organizationId, needs: {}, decide: () => undefined });
+    await wallets
+      .submit({ organizationId, needs: {}, decide: () => undefined })
+      .catch((err: unknown) =>
+        log.error({ err, organization_id: organizationId }, 'Posting expiries failed'),
+      );
   }
-  await sweepCompletions(billing);
-  await reseal(billing, sql`providers`, sql`sealed_api_key`);
-  await reseal(billing, sql`webhook_endpoints`, sql`sealed_secret`);
-  await forgetOldDeliveries(billing);
-  await readMissedEvents(billing);
+}
+
+const STEPS: ((billing: Billing) => Promise<unknown>)[] = [
+  wakeOverdue,
+  postExpiries,
+  sweepCompletions,
+  (billing) => reseal(billing, sql`providers`, sql`sealed_api_key`),
+  (billing) => reseal(billing, sql`webhook_endpoints`, sql`sealed_secret`),
+  forgetOldDeliveries,
+  (billing) => inBackground(() => readMissedEvents(billing)),
+];
+
+/**
+ * Finds whatever is overdue in PostgreSQL and wakes it. It keeps nothing in Temporal, which is why a
+ * terminated workflow or an emptied Temporal heals. A step that fails holds up no other.
+ */
+export async function sweep(billing: Billing): Promise<void> {
+  const failures: unknown[] = [];
+  for (const step of STEPS) await step(billing).catch((error: unknown) => failures.push(error));
+  if (failures.length > 0) throw failures[0];
 }

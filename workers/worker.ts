@@ -9,7 +9,7 @@ import {
 import type { Activities } from '../activities/all.js';
 import type { Billing } from '../billing/billing.js';
 import { announceNotices } from '../billing/events/announce.store.js';
-import { recordHeartbeat } from '../billing/outbox/outbox.store.js';
+import { recordHeartbeat } from '../billing/outbox/heartbeat.store.js';
 import { sumLedger } from '../billing/reports/sum-ledger.js';
 import { inBackground } from '../billing/stripe/pace.js';
 import { type Config, SetupError } from '../platform/config.js';

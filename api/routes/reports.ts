@@ -53,7 +53,7 @@ export const reportRoutes = [
     method: 'get',
     path: '/metrics',
     summary: "This process's requests and the installation's backlog, for Prometheus",
-    access: OPERATOR_READ,
+    access: { ...OPERATOR_READ, outlastsOutage: true },
     response: z.never(),
     download: 'text/plain',
     async handle({ billing }) {

@@ -54,7 +54,10 @@ function conventionOf(table: Table, given: DecimalMark | undefined): Convention 
 function isShifted({ columns, delimiter, lines }: Table, { cells }: Line, narrowest: number): boolean {
   if (cells.length <= columns.length) return false;
   const allEndInDelimiter = cells.length === narrowest && (lines.length > 1 || delimiter !== ',');
-  return !allEndInDelimiter || cells.slice(columns.length).some(Boolean);
+  const splitsAnAmount = AMOUNTS.map((column) => columns.indexOf(column)).some(
+    (at) => at >= 0 && /^-?\d{1,3},\d{3}(\.\d+)?$/.test(cells.slice(at, at + 2).join(delimiter)),
+  );
+  return !allEndInDelimiter || splitsAnAmount || cells.slice(columns.length).some(Boolean);
 }
 
 function readRow(table: Table, line: Line, convention: Convention | undefined): Row | string[] {

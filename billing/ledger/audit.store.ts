@@ -16,9 +16,11 @@ export interface Difference {
 const COMPARISONS: Sql[] = [
   sql`
     select organization_id, figure.* from wallets
-    left join (select organization_id, sum(amount) as amounts, sum(held_change) as holds, count(*) as entries
+    left join (select organization_id, sum(amount) as amounts, sum(held_change) as holds, count(*) as entries,
+                      sum(held_change) filter (where run_id is not null) as estimates
                from entries group by 1) as totals using (organization_id),
-    lateral (values ('balance', balance, amounts), ('held total', held, holds), ('number of entries', sequence, entries)) as figure`,
+    lateral (values ('balance', balance, amounts), ('held total', held, holds), ('held for runs', estimated, estimates),
+                    ('number of entries', sequence, entries)) as figure`,
   sql`
     select organization_id, figure.* from (
       select *, row_number() over ledger as number, sum(amount) over ledger as balance, sum(held_change) over ledger as held

@@ -76,6 +76,7 @@ export function post(book: Book, posting: Posting, labels: EntryLabels = posting
   wallet.sequence += 1;
   wallet.balance += posting.amount;
   wallet.held += heldChange;
+  if (labels.runId) wallet.estimated += heldChange;
   const entry: Entry = {
     id: book.newId('ent', ENTRY_ID_RANDOMNESS) + wallet.sequence.toString(36),
     organizationId: wallet.organizationId,

@@ -44,7 +44,7 @@ export async function reversedOf(db: Queryable, entry: Entry): Promise<Cents> {
 }
 
 /** Narrows a query on one wallet's entries to those that took effect in a span of time. */
-export function effectiveBetween(organizationId: string, from?: Date, to?: Date): Sql {
+function effectiveBetween(organizationId: string, from?: Date, to?: Date): Sql {
   const firstFrom = (time: Date): Sql => sql`(select first_sequence_from(${organizationId}, ${time}))`;
   return sql`${from ? sql`and sequence >= ${firstFrom(from)}` : NOTHING} ${to ? sql`and sequence < ${firstFrom(to)}` : NOTHING}`;
 }

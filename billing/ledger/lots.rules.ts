@@ -8,7 +8,7 @@ import { viewLot } from './lot.view.js';
 export const LOT_CATEGORIES = ['promotional', 'paid'] as const;
 export type LotCategory = (typeof LOT_CATEGORIES)[number];
 
-export const LOT_KINDS = ['grant', 'topup', 'bonus', 'settlement'] as const;
+const LOT_KINDS = ['grant', 'topup', 'bonus', 'settlement'] as const;
 export const DEFAULT_PRIORITY = 50;
 
 export interface Lot {

@@ -32,6 +32,7 @@ export interface WalletRow {
 
   balance: Cents;
   held: Cents;
+  estimated: Cents;
   sequence: number;
   changedAt: Date;
   nextHoldExpiryAt: Date | null;
@@ -95,6 +96,9 @@ export function creditLimitOf(wallet: Wallet, more: Cents = 0n): Cents {
 }
 
 export const availableIn = (wallet: Wallet): Cents => wallet.balance + creditLimitOf(wallet) - wallet.held;
+
+/** What events go by. A run's estimate comes and goes, and may be far above its cost, so it does not count. */
+export const creditLeftIn = (wallet: Wallet): Cents => availableIn(wallet) + wallet.estimated;
 
 export const wrongMode = (wallet: Wallet, needed: BillingMode): Refusal =>
   new Refusal('wrong_billing_mode', `This is for ${needed} wallets, and this one is ${wallet.billingMode}.`);

@@ -82,7 +82,9 @@ export async function draftLetter(billing: Billing, mail: PendingMail): Promise<
     case 'limit.warning':
     case 'limit.reached': {
       const { scope, scope_id: scopeId = '' } = data as { scope: Scope['scope']; scope_id?: string };
-      const [limit] = await findLimits(db, [{ organizationId, scope, scopeId }]);
+      const limits = await findLimits(db, [{ organizationId, scope, scopeId }]);
+      // A project may have a budget for each duration.
+      const limit = limits.find(({ id }) => scope === 'wallet' || id === subject.id);
       const name = await nameOf(db, organizationId, { scope, scopeId });
       return limitLetter(situation, limit, type === 'limit.reached', name);
     }

@@ -45,14 +45,3 @@ export async function deleteHint(db: Queryable, hint: LeasedHint): Promise<void>
   await db.query(sql`
     delete from outbox where workflow = ${hint.workflow} and subject_id = ${hint.subjectId} and version = ${hint.version}`);
 }
-
-export async function recordHeartbeat(db: Queryable): Promise<void> {
-  await db.query(sql`
-    insert into worker_heartbeat (seen_at) values (now()) on conflict (only_row) do update set seen_at = now()`);
-}
-
-export async function isWorkerAlive(db: Queryable, silenceMs: number): Promise<boolean> {
-  const heartbeat = await db.first(sql`
-    select seen_at from worker_heartbeat where seen_at > now() - ${silenceMs} * interval '1 millisecond'`);
-  return heartbeat !== undefined;
-}

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Billing } from '../billing.js';
-import { isWorkerAlive } from '../outbox/outbox.store.js';
+import { isWorkerAlive } from '../outbox/heartbeat.store.js';
 import { isRefusal, Refusal } from '../refusal.js';
 import { authenticationRequired, cardDeclined } from './decline.rules.js';
 import type { Payment, PaymentRef } from './payment.rules.js';

@@ -7,7 +7,7 @@ import { checkTopup, type Currency } from '../accounts/currency.rules.js';
 import type { Billing } from '../billing.js';
 import * as field from '../fields.js';
 import { wakeWallet } from '../ledger/book.rules.js';
-import { availableIn, type Wallet } from '../ledger/wallet.rules.js';
+import type { Wallet } from '../ledger/wallet.rules.js';
 import { invalid, orThrow, Refusal } from '../refusal.js';
 import { resumeCharges } from './backoff.rules.js';
 import { type AutoreloadView, viewAutoreload } from './autoreload.view.js';
@@ -58,7 +58,6 @@ export function configureAutoreload(
     wallet.reloadAmount = settings.amount_cents ?? null;
     wallet.reloadDailyCap = settings.daily_cap_cents ?? null;
     wallet.reloadCappedUntil = null;
-    wallet.isLow &&= availableIn(wallet) < wallet.reloadThreshold;
     // A post-paid wallet's collections share the back-off, and these settings are not about them.
     if (wallet.billingMode !== 'postpaid') resumeCharges(wallet);
     if (!settings.enabled && wallet.context.openCharge?.kind === 'autoreload')

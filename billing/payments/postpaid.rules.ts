@@ -12,7 +12,7 @@ export const debtIn = (wallet: Wallet): Cents => max(0n, -wallet.balance);
 export const unbilledIn = (wallet: Wallet): Cents => max(0n, debtIn(wallet) - wallet.invoicedDebt);
 
 /** The whole cents of `debt`, or nothing if Stripe would find them too few. The rest is carried. */
-export function chargeableOf(debt: Cents, currency: string): Cents {
+function chargeableOf(debt: Cents, currency: string): Cents {
   const whole = debt - (debt % chargeStep(currency));
   return whole >= stripeMinimum(currency) ? whole : 0n;
 }

@@ -45,7 +45,7 @@ export function reviewWallet(
   return wallets.transact(organizationId, async (book, tx) => {
     const { wallet, now } = book;
     // Left to run out, a challenge about a debt that is gone would block collections and then pause them.
-    if (wallet.context.openCharge?.kind === 'postpaid' && !wallet.isDelinquent)
+    if (wallet.context.openCharge?.kind === 'postpaid' && collectibleIn(wallet, true) === 0n)
       await dropWaitingCharge(book, tx, 'not_needed');
     if (isDecisionDue(wallet, now)) await DECISIONS[wallet.billingMode](book, tx);
     // The workflow learns this time from the result, and needs no hint about it.

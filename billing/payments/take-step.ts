@@ -89,7 +89,8 @@ async function isStillWanted({ book, payment }: Settling, tx: Transaction): Prom
   const { wallet } = book;
   const { automaticCharges } = wallet.context;
   if (payment.kind === 'postpaid') {
-    const isAllowed = payment.isRequested || (automaticCharges && canCollect(wallet));
+    const isAllowed =
+      payment.isRequested || wallet.cardLeavingUntil !== null || (automaticCharges && canCollect(wallet));
     return isAllowed && collectibleIn(wallet, payment.isRequested) >= payment.amount;
   }
   if (payment.kind !== 'autoreload') return true;

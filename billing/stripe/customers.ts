@@ -19,7 +19,7 @@ export interface ExistingCustomer extends Customer {
   cards: CardDetails[];
 }
 
-export function toStripeAddress(address: Address | null): Stripe.AddressParam | undefined {
+function toStripeAddress(address: Address | null): Stripe.AddressParam | undefined {
   return address ? Object.fromEntries(Object.entries(address).filter(([, value]) => value)) : undefined;
 }
 

@@ -112,6 +112,17 @@ export async function createDraft(
   );
 }
 
+/** Which of our lines a draft has. One that is there twice, after a failure at Stripe, loses its copy. */
+async function linesOf({ sdk }: StripeAccount, invoice: string): Promise<Set<string>> {
+  const lines = new Set<string>();
+  for (const { id, metadata } of (await all(sdk.v1.invoiceItems.list({ invoice, limit: 100 }))).reverse()) {
+    const line = metadata?.cistern_line;
+    if (line !== undefined && lines.has(line)) await find(sdk.v1.invoiceItems.del(id));
+    else if (line !== undefined) lines.add(line);
+  }
+  return lines;
+}
+
 /** Adds the lines that the draft lacks, and finalizes it. */
 export async function issueDraft(
   account: StripeAccount,
@@ -123,9 +134,7 @@ export async function issueDraft(
   const draft = await find(invoices.retrieve(id));
   if (draft?.status !== 'draft') return readInvoice(account, payment);
 
-  const added = new Set(
-    (await all(invoiceItems.list({ invoice: id, limit: 100 }))).map((item) => item.metadata?.cistern_line),
-  );
+  const added = await linesOf(account, id);
   for (const [index, item] of itemsOf(lines, payment.currency).entries()) {
     const params = {
       ...item,
@@ -136,6 +145,7 @@ export async function issueDraft(
     if (!added.has(String(index)))
       await call(createOnce(`${id}/line/${index}`, (options) => invoiceItems.create(params, options)));
   }
+  await linesOf(account, id);
   // If the account has used our number already, Stripe gives the invoice one of its own.
   await attempt(invoices.update(id, { number }));
   await call(invoices.finalizeInvoice(id, { auto_advance: draft.collection_method === 'send_invoice' }));

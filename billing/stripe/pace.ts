@@ -75,7 +75,8 @@ export function pacedHttpClient(db: Queryable, account: string): HttpClient {
         const response = await transport.makeRequest(host, port, path, method, ...rest);
         const pauseMs = PAUSES_AFTER_429_MS[attempt];
         if (response.getStatusCode() !== 429 || pauseMs === undefined) return response;
-        response.dispose?.();
+        // Read to its end, the answer frees its connection.
+        await response.toJSON().catch(() => undefined);
         await sleep(pauseMs * (1 + Math.random()));
       }
     },

@@ -10,7 +10,7 @@ import { type Book, newBook, wakeWallet } from '../ledger/book.rules.js';
 import { insertEntries } from '../ledger/entries.store.js';
 import type { Lot } from '../ledger/lots.rules.js';
 import { loadOpenLots, saveLots } from '../ledger/lots.store.js';
-import { availableIn, type WalletRow } from '../ledger/wallet.rules.js';
+import { creditLeftIn, type WalletRow } from '../ledger/wallet.rules.js';
 import { type Scope, scopesOf } from '../limits/limit.rules.js';
 import { saveLimits } from '../limits/limits.store.js';
 import { loadLimitsOfScopes } from '../limits/load-limits.js';
@@ -91,9 +91,9 @@ export async function catchUp(
       .map((book) => [book, [...scopesFor(book), ...(dueHolds.get(book) ?? []).flatMap(scopesOf)]]),
   );
   for (const book of books) {
-    const availableBefore = availableIn(book.wallet);
+    const leftBefore = creditLeftIn(book.wallet);
     postDueExpiries(book, dueHolds.get(book) ?? [], book.isBehind);
-    noteCrossings(book, availableBefore);
+    noteCrossings(book, leftBefore);
   }
 }
 

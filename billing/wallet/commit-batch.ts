@@ -1,6 +1,6 @@
 import type { Clock } from '../../platform/clock.js';
 import type { Database } from '../../platform/database/database.js';
-import { availableIn } from '../ledger/wallet.rules.js';
+import { creditLeftIn } from '../ledger/wallet.rules.js';
 import { notFound } from '../refusal.js';
 import { catchUp, openBooks, saveBooks } from './books.js';
 import type { Command } from './commands/command.rules.js';
@@ -32,9 +32,9 @@ export function commitBatch(
       const book = books.get(command.organizationId);
       if (book === undefined) return notFound('organization', command.organizationId);
       if (book === 'locked_elsewhere' || book.isBehind) return NOT_YET;
-      const availableBefore = availableIn(book.wallet);
+      const leftBefore = creditLeftIn(book.wallet);
       const outcome = command.decide(book, knownOf(command.organizationId));
-      noteCrossings(book, availableBefore);
+      noteCrossings(book, leftBefore);
       return outcome;
     });
 

@@ -1,5 +1,5 @@
 import { type Book, emit, wakeWallet } from '../ledger/book.rules.js';
-import { availableIn } from '../ledger/wallet.rules.js';
+import { creditLeftIn } from '../ledger/wallet.rules.js';
 import type { Cents } from '../money.js';
 import { resumeCharges } from '../payments/backoff.rules.js';
 import { collectibleIn, trackDebt } from '../payments/postpaid.rules.js';
@@ -27,23 +27,15 @@ function noteSuspension(book: Book): void {
 }
 
 /** Fires the events of the lines that the last change crossed. */
-export function noteCrossings(book: Book, availableBefore: Cents): void {
+export function noteCrossings(book: Book, leftBefore: Cents): void {
   const { wallet } = book;
   trackDebt(book);
   noteSuspension(book);
-  const available = availableIn(wallet);
-  // Estimates come and go with every run. Holding one exhausts nothing, and freeing one is no recovery.
-  const last = book.entries.at(-1);
-  const isRun = Boolean(last?.runId);
-  if (available > availableBefore && !isRun) {
-    wallet.isLow &&= available < wallet.reloadThreshold;
-    wallet.isExhausted &&= available <= 0n;
-  }
-  if (!wallet.isLow && available < wallet.reloadThreshold) {
-    wallet.isLow = true;
-    if (wallet.billingMode === 'prepaid') emit(book, 'credit.low', viewBalance(wallet, book.now));
-  }
-  if (available <= 0n && availableBefore > 0n && !(isRun && last?.kind === 'hold')) markExhausted(book);
-  // The estimate had taken all that was available, and the run has used it.
-  if (isRun && last?.kind === 'debit' && wallet.balance <= 0n) markExhausted(book);
+  const left = creditLeftIn(wallet);
+  const wasLow = wallet.isLow;
+  wallet.isLow = left < wallet.reloadThreshold;
+  if (wallet.isLow && !wasLow && wallet.billingMode === 'prepaid')
+    emit(book, 'credit.low', viewBalance(wallet, book.now));
+  if (left <= 0n && leftBefore > 0n) markExhausted(book);
+  if (left > 0n && left > leftBefore) wallet.isExhausted = false;
 }

@@ -1,7 +1,7 @@
 import { formatDecimal, min } from '../../platform/decimal.js';
 import { needsApproval } from '../holds/approval.rules.js';
 import type { Book } from '../ledger/book.rules.js';
-import { availableIn, creditLimitOf } from '../ledger/wallet.rules.js';
+import { availableIn, creditLeftIn, creditLimitOf } from '../ledger/wallet.rules.js';
 import { limitGate, limitsOn } from '../limits/limit.rules.js';
 import type { Stamp } from '../metering/usage.rules.js';
 import { type Cents, exact, MAX_AMOUNT } from '../money.js';
@@ -82,7 +82,7 @@ export function gate(book: Book, spend: Spend): Stopped | undefined {
   wallet.lastRefusalCode = refusal.code;
   wallet.lastRefusalAt = book.now;
   // One oversized request to a healthy wallet is no sign that its credit has run out.
-  if (lacksFunds && (wallet.isLow || availableIn(wallet) <= 0n)) markExhausted(book);
+  if (lacksFunds && (wallet.isLow || creditLeftIn(wallet) <= 0n)) markExhausted(book);
   return refusal;
 }
 

@@ -8,6 +8,7 @@ import type { OpenCharge, Wallet, WalletContext, WalletRow } from '../ledger/wal
 const TOTALS = [
   'balance',
   'held',
+  'estimated',
   'sequence',
   'changedAt',
   'nextHoldExpiryAt',
@@ -115,7 +116,7 @@ export function saveTotals(wallets: Wallet[]): Sql {
   });
   return sql`
     update wallets w
-    set balance = n.balance, held = n.held, sequence = n.sequence, changed_at = n.changed_at,
+    set balance = n.balance, held = n.held, estimated = n.estimated, sequence = n.sequence, changed_at = n.changed_at,
         next_hold_expiry_at = n.next_hold_expiry_at, collect_at = n.collect_at,
         next_expiry_at = n.next_expiry_at, due_at = n.due_at, is_low = n.is_low, is_exhausted = n.is_exhausted,
         last_refusal_code = n.last_refusal_code, last_refusal_at = n.last_refusal_at

@@ -1,7 +1,7 @@
 import type { Clock } from '../../platform/clock.js';
 import type { Database, Transaction } from '../../platform/database/database.js';
 import type { Book } from '../ledger/book.rules.js';
-import { availableIn, type Wallet } from '../ledger/wallet.rules.js';
+import { creditLeftIn, type Wallet } from '../ledger/wallet.rules.js';
 import { found, type Refusal } from '../refusal.js';
 import { catchUp, openBooks, saveBooks } from './books.js';
 import type { Command } from './commands/command.rules.js';
@@ -38,9 +38,9 @@ export function createWallets(db: Database, clock: Clock): Wallets {
       const book = found(books.get(organizationId), 'organization', organizationId);
       if (book === 'locked_elsewhere') throw walletBusy();
       await catchUp(tx, [book]);
-      const availableBefore = availableIn(book.wallet);
+      const leftBefore = creditLeftIn(book.wallet);
       const outcome = book.isBehind ? NOT_YET : await work(book, tx);
-      noteCrossings(book, availableBefore);
+      noteCrossings(book, leftBefore);
       saveBooks(tx, [book]);
       return outcome;
     });

@@ -59,7 +59,7 @@ export const answersKeepTheContract: Check = function* ({ calls }) {
 };
 
 /** Names what an entry is for in a caller's terms. Entries that no caller asks for directly have no name. */
-export function purposeOf({ kind, hold_id: hold, run_id: run, idempotency_key: key }: Entry): string | null {
+function purposeOf({ kind, hold_id: hold, run_id: run, idempotency_key: key }: Entry): string | null {
   if (kind === 'debit' && (hold ?? run)) return `the end of ${hold ?? run ?? ''}`;
   return ['debit', 'grant', 'reversal', 'hold'].includes(kind) ? `${kind} ${key ?? ''}` : null;
 }

@@ -10,7 +10,7 @@ export const demo = (): Promise<void> =>
   withLifetime(async (lifetime) => {
     const { env } = await startThrowawayStack(lifetime, console.log);
     console.log('Starting the API and a worker');
-    await serveApi(lifetime, await connect(lifetime, env));
+    await serveApi(lifetime, await connect(lifetime, { ...env, LOG_LEVEL: 'warn' }));
     let worker = await spawnCistern('worker', env);
     lifetime.atEnd(() => worker.end());
 

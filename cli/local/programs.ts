@@ -30,7 +30,7 @@ export function findOnPath(name: string): string | undefined {
     .find(isExecutable);
 }
 
-export function cacheFolder(): string {
+function cacheFolder(): string {
   const { CISTERN_CACHE_DIR, XDG_CACHE_HOME } = process.env;
   if (CISTERN_CACHE_DIR) return resolve(CISTERN_CACHE_DIR);
   // Root runs PostgreSQL as another user, who cannot enter root's home.

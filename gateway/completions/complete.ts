@@ -10,7 +10,7 @@ import type { ChatRequest } from './request.rules.js';
 import type { Tab } from './tab.js';
 
 /** No completion lasts longer, so none outlives its hold. */
-export const LONGEST_COMPLETION_MS = 50 * MINUTE_MS;
+const LONGEST_COMPLETION_MS = 50 * MINUTE_MS;
 
 const errorEvent = (status: number, code: string, message: string): string =>
   formatEvent(JSON.stringify(errorBody(status, code, `${message} You were charged for what was delivered.`)));

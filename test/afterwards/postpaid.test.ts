@@ -291,6 +291,15 @@ describe('a debt of which a dispute is part', () => {
     expect(await acme.wallet()).toMatchObject({ suspended: false, balance_cents: 0, disputed_cents: 0 });
   });
 
+  test('can be paid by a retry that the bank challenges', async () => {
+    const acme = await disputed();
+    await stack.stripe.makeCard(acme.cardId, 'pm_card_authenticationRequired');
+    expect((await acme.post('retry')).body.code).toBe('authentication_required');
+    await stack.settled();
+    await stack.stripe.answerChallenge((await acme.payments())[1].payment_intent_id);
+    await untilWallet(acme, { suspended: false, balance_cents: 0 });
+  });
+
   test('is not charged again by removing the last card', async () => {
     const acme = await disputed();
     await acme.debit(40, OVERDRAFT);

@@ -308,10 +308,9 @@ describe('the hold', () => {
     await limited.ok('PUT', 'spending-limit', { amount_cents: 100, duration: 'daily' });
     for (const app of [small, limited, small, limited, small]) await app.ask(provider);
     const types = async (app) => (await app.events()).map(({ type }) => type);
-    expect([await types(small), await types(limited)]).toEqual([
-      ['credit.added', 'credit.low'],
-      ['credit.added'],
-    ]);
+    expect([await types(small), await types(limited)]).toEqual([['credit.added'], ['credit.added']]);
+    await small.debit(1000);
+    expect(await types(small)).toEqual(['credit.added', 'credit.low']);
   });
 
   test('covers all of a prompt, whatever its fields are called', async () => {

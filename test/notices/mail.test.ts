@@ -254,6 +254,12 @@ describe('limits', () => {
     await acme.ok('POST', '/v1/budgets', {
       scope: 'project',
       scope_id: 'maps',
+      limit_cents: 9000,
+      duration: 'daily',
+    });
+    await acme.ok('POST', '/v1/budgets', {
+      scope: 'project',
+      scope_id: 'maps',
       limit_cents: 1000,
       action: 'warn',
     });

@@ -70,6 +70,7 @@ describe('reading a file', () => {
     ['a,A,1.234,', '2: paid_cents "1.234" could be 1.234 or 1234 cents'],
     ['a,A,1.5,\nb,B,"1,5",', '3: paid_cents "1,5" does not have a decimal point, unlike "1.5" on line 2'],
     ['a,A,1,234,', '2: has 5 cells, and the header has 4'],
+    ['a,A,1,234,\nb,B,2,5,', '2: has 5 cells, and the header has 4'],
     ['a,A,€12.50,', '2: paid_cents "€12.50" is not a number of cents'],
     ['a,A,1.23E+11,', '2: paid_cents "1.23E+11" is in scientific notation'],
     ['a,A,1000000000001,', '2: paid_cents "1000000000001" is above the largest amount'],

@@ -52,7 +52,7 @@ describe('the price of credit', () => {
     expect(await stack.pay(purchase)).toMatchObject({ currency, amount_total: cents });
     await acme.untilBalance(cents);
     const [invoice] = await acme.all('invoices');
-    expect(readPdf((await acme.get(`invoices/${invoice.id}/pdf`)).bytes)).toContain(printed);
+    expect(await readPdf((await acme.get(`invoices/${invoice.id}/pdf`)).bytes)).toContain(printed);
     await refund(acme, purchase.payment_id, half);
     expect(await acme.balance()).toBe(half);
   });
@@ -135,7 +135,7 @@ describe('tax', () => {
       await stack.pay(await checkout(acme, 2000), { address: BERLIN, tax_id: VAT_ID });
       await acme.untilBalance(2000);
       const [invoice] = await acme.all('invoices');
-      const text = readPdf(Buffer.from(await (await fetch(invoice.invoice_pdf)).arrayBuffer()));
+      const text = await readPdf(Buffer.from(await (await fetch(invoice.invoice_pdf)).arrayBuffer()));
       for (const part of [invoice.number, BERLIN.line1, VAT_ID]) expect(text).toContain(part);
       expect(text).toMatch(/reverse charge/i);
       expect(await reload(acme, 1000)).toMatchObject({ tax_cents: 0 });

@@ -1,6 +1,10 @@
 import { execFile } from 'node:child_process';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Cluster } from '../../chaos/cluster.js';
+import { copyWithBug, PLANTS } from '../../chaos/plants.js';
 import { runStampede } from '../../chaos/stampede.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/chaos/main.js', import.meta.url));
@@ -47,3 +51,12 @@ test(
   },
   TIMEOUT_MS,
 );
+
+test('every planted bug still fits the code that it goes into', async () => {
+  for (const plant of Object.values(PLANTS).filter(({ edits }) => edits)) {
+    const root = await mkdtemp(join(tmpdir(), 'cistern-planted-'));
+    await expect(
+      copyWithBug(plant, root).finally(() => rm(root, { recursive: true })),
+    ).resolves.toBeUndefined();
+  }
+});

@@ -119,6 +119,8 @@ describe('an outage', () => {
 
   test('of PostgreSQL is a 503, and the same processes carry on afterwards', async () => {
     const acme = await payer();
+    const scraper = new Http(admin.url, (await admin.ok('POST', '/v1/keys', { scopes: ['read'] })).key);
+    await scraper.ok('GET', '/metrics');
     await cluster.kill('postgres');
     const answers = await promptly([
       acme.debit(200, {}, { key: 'k' }),
@@ -133,6 +135,7 @@ describe('an outage', () => {
       '503 unavailable': 7,
     });
     expect((await fetch(`${admin.url}/healthz`)).status).toBe(200);
+    expect((await scraper.get('/metrics')).bytes.toString()).toContain('cistern_postgres_up 0');
 
     await cluster.start('postgres');
     await eventually(async () => expect((await acme.debit(200, {}, { key: 'k' })).status).toBe(201));

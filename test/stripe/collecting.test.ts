@@ -174,6 +174,23 @@ describe('an invoice', () => {
     },
   );
 
+  test('loses the copy of a line that Stripe made twice', async () => {
+    const { payment, invoice } = await drafted(true);
+    const { invoices, invoiceItems } = stripe.account.sdk.v1;
+    const { customer, currency } = await invoices.retrieve(payment.stripeId);
+    const [first] = invoice.lines;
+    const item = {
+      customer,
+      currency,
+      invoice: payment.stripeId,
+      amount: first.amount_cents,
+      metadata: { cistern_line: 0 },
+    };
+    for (const copy of [item, item]) await invoiceItems.create(copy);
+    await issueDraft(stripe.account, payment, invoice);
+    expect((await invoiceItems.list({ invoice: payment.stripeId })).data).toHaveLength(invoice.lines.length);
+  });
+
   test('that is voided, or deleted as a draft, reads as canceled and bills its period no more', async () => {
     const [voided, deleted] = [await drafted(true), await drafted(true)];
     await issueDraft(stripe.account, voided.payment, voided.invoice);

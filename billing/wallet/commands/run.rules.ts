@@ -15,7 +15,6 @@ import type { ModelCall, PricedCall } from '../../prices/call.rules.js';
 import { invalid, isRefusal, notFound, Refusal } from '../../refusal.js';
 import { chargeCalls, chargeFor, type Pricing, type Run } from '../../runs/run.rules.js';
 import { type FinishedRunView, type RunView, viewFinishedRun, viewRun } from '../../runs/run.view.js';
-import { markExhausted } from '../crossings.rules.js';
 import { affordable, type AWAITING_CHARGE, gate } from '../gates.rules.js';
 import { type Command, customerOf, holdIn, keyed, type Known, stampOf } from './command.rules.js';
 import { DebitRequest, waitSeconds } from './debit.rules.js';
@@ -118,7 +117,6 @@ export function startRunCommand(
         mayWait,
         needsCard: wallet.requireCard,
       });
-      if (isRefusal(stopped) && stopped.code === 'insufficient_credits') markExhausted(book);
       if (stopped) return stopped;
       if (usdRate === null) return rateNotSet(wallet.currency);
       const run = beginRun(book, caller, request, { id, ...stamp, ...pricing, estimate });

@@ -24,6 +24,8 @@ create table wallets (
 
   balance numeric not null default 0,
   held numeric not null default 0 check (held >= 0),
+  -- The part of `held` that is runs' estimates.
+  estimated numeric not null default 0,
   sequence bigint not null default 0,
   -- The wallet's clock, which never runs backwards.
   changed_at timestamptz not null,
