@@ -8,7 +8,6 @@ import { viewLot } from './lot.view.js';
 export const LOT_CATEGORIES = ['promotional', 'paid'] as const;
 export type LotCategory = (typeof LOT_CATEGORIES)[number];
 
-const LOT_KINDS = ['grant', 'topup', 'bonus', 'settlement'] as const;
 export const DEFAULT_PRIORITY = 50;
 
 export interface Lot {
@@ -16,7 +15,7 @@ export interface Lot {
   readonly sequence: number;
   readonly id: string;
   readonly entryId: string;
-  readonly kind: (typeof LOT_KINDS)[number];
+  readonly kind: 'grant' | 'topup' | 'bonus' | 'settlement';
   readonly category: LotCategory;
   readonly priority: number;
   readonly amount: Cents;
