@@ -82,10 +82,13 @@ async function freeUiPort(preferred: number | undefined, serverPort: number): Pr
   return port === serverPort ? freeUiPort(undefined, serverPort) : port;
 }
 
+/** They serve schedules and the UI's batch operations, and poll in every namespace even when idle. */
+const NO_SYSTEM_WORKERS = 'worker.perNamespaceWorkerCount=0';
+
 function serverArguments(port: number, uiPort?: number, databaseFile?: string): string[] {
   return [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', String(port)],
-    ...(uiPort ? ['--ui-port', String(uiPort)] : ['--headless']),
+    ...(uiPort ? ['--ui-port', String(uiPort)] : ['--headless', '--dynamic-config-value', NO_SYSTEM_WORKERS]),
     ...(databaseFile ? ['--db-filename', databaseFile, '--sqlite-pragma', 'journal_mode=WAL'] : []),
     ...Object.entries(DYNAMIC_CONFIG).flatMap(([key, value]) => [
       '--dynamic-config-value',

@@ -164,7 +164,7 @@ describe('receipts', () => {
     const [receipt] = await acme.untilMail(`Your receipt for €20.00 (${number})`);
     expect(receipt.text).toMatch(/ending in 4242 to reload your credit.*Credit added: €20\.00/s);
     expect(receipt.attachments[0].filename).toBe(`${number}.pdf`);
-    expect(pdfOf(receipt)).toMatch(new RegExp(`${number}.*Ёлка.*€20\\.00 paid`, 's'));
+    expect(await pdfOf(receipt)).toMatch(new RegExp(`${number}.*Ёлка.*€20\\.00 paid`, 's'));
 
     await acme.ok('POST', `payments/${payment.id}/refund`, { reason: 'Not needed' });
     const [, note] = await acme.untilMail(
@@ -172,7 +172,7 @@ describe('receipts', () => {
       expect.stringMatching(/^Your refund of €20\.00 \(CN-/),
     );
     expect(note.text).toMatch(/Auto-reload is now paused.*running low/s);
-    expect(pdfOf(note)).toContain(`Corrects invoice ${number}`);
+    expect(await pdfOf(note)).toContain(`Corrects invoice ${number}`);
   });
 
   test('a test-mode payment gets none', async () => {
@@ -191,11 +191,11 @@ describe('receipts', () => {
     const [mail] = await acme.untilMail(expect.stringMatching(/^Invoice INV-\d+ for €1,234\.56$/));
     const [invoice] = await acme.all('invoices');
     expect(mail.text).toContain(invoice.hosted_invoice_url);
-    expect(pdfOf(mail)).toContain('€1,234.56 due on');
+    expect(await pdfOf(mail)).toContain('€1,234.56 due on');
 
     await stack.stripe.control(`invoices/${invoice.stripe_invoice_id}/pay`, {});
     const [, receipt] = await acme.untilMail(mail.subject, `Your receipt for €1,234.56 (${invoice.number})`);
-    expect(pdfOf(receipt)).toContain('€1,234.56 paid on');
+    expect(await pdfOf(receipt)).toContain('€1,234.56 paid on');
     expect(receipt.text).not.toMatch(/credit/i);
   });
 });

@@ -6,12 +6,13 @@ export async function eventually<Result>(
   timeoutMs = 45_000,
 ): Promise<Result> {
   const deadline = performance.now() + timeoutMs;
-  for (;;) {
+  // A failed check is costly, and frequent ones would slow down what they wait for.
+  for (let pauseMs = 40; ; pauseMs = Math.min(pauseMs * 1.4, 400)) {
     try {
       return await check();
     } catch (error) {
       if (performance.now() > deadline) throw error;
-      await sleep(40);
+      await sleep(pauseMs);
     }
   }
 }
