@@ -1,10 +1,9 @@
-import { execFileSync } from 'node:child_process';
 import { fromInteger } from '../../platform/decimal.js';
 import type { Invoice } from '../../billing/invoices/invoice.rules.js';
 import { taxPercentOf } from '../../billing/invoices/pdf-wording.rules.js';
 import { renderInvoicePdf } from '../../billing/invoices/render-pdf.js';
 import { times } from '../support/wait.js';
-import { readPdf } from './read-pdf.js';
+import { linksIn, readPdf } from './read-pdf.js';
 
 const line = (description: string, amount: number, quantity = 1) => ({
   description,
@@ -76,10 +75,7 @@ test('a monthly invoice names its period, when it is due and where to pay, and s
     ...['1 February 2026 to 28 February 2026', '€100.00 due on 31 March 2026', 'Amount due €100.00'],
     ...['VAT (reverse charge) €0.00', 'Reverse charge: the recipient'],
   );
-  const links = execFileSync('pdfinfo', ['-url', '-'], {
-    input: await renderInvoicePdf({ ...PAID, ...monthly }),
-  });
-  expect(links.toString()).toContain(monthly.paymentUrl);
+  expect(await linksIn(await renderInvoicePdf({ ...PAID, ...monthly }))).toEqual([monthly.paymentUrl]);
 
   const voided = await print({ ...monthly, status: 'void' });
   expectAll(voided, 'VOID', 'Amount due €0.00');

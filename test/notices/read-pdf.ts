@@ -1,4 +1,6 @@
-import { getDocumentProxy } from 'unpdf';
+import { extractLinks, getDocumentProxy } from 'unpdf';
+
+export const linksIn = async (pdf: Buffer) => (await extractLinks(new Uint8Array(pdf))).links;
 
 /** The text as PDF.js reads it, line by line, with single spaces between columns and a form feed after each page. */
 export async function readPdf(pdf: Buffer) {
