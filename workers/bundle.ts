@@ -11,6 +11,7 @@ export async function writeWorkflowBundle(): Promise<void> {
   const { code } = await bundleWorkflowCode({
     workflowsPath: inWorkflows('bundled.js'),
     payloadConverterPath: inWorkflows('payload-converter.js'),
+    preloadModules: [inWorkflows('no-stack-traces.js')],
     logger: new DefaultLogger('ERROR'),
   });
   await writeFile(WORKFLOW_BUNDLE_PATH, code);

@@ -86,6 +86,14 @@ const givingWay = ({ info }: Context): ActivityInterceptors => ({
   },
 });
 
+/** Node 20 aborts the process when the SDK cuts a task short, which it would do after 5 s. Its types omit the option. */
+export const workflowSandbox = (
+  codePath: string,
+): Pick<WorkerOptions, 'workflowBundle'> & { isolateExecutionTimeout: string } => ({
+  workflowBundle: { codePath },
+  isolateExecutionTimeout: '60 seconds',
+});
+
 /** Runs the workflows and activities, the outbox relay and the sweep. */
 export async function startWorker({
   config,
@@ -116,7 +124,7 @@ export async function startWorker({
   const worker = await Worker.create({
     ...shared,
     taskQueue: TASK_QUEUE,
-    workflowBundle: { codePath: bundlePath },
+    ...workflowSandbox(bundlePath),
     maxCachedWorkflows: 500,
     maxConcurrentActivityTaskExecutions: 40,
     // How long a dead worker's workflows wait before another takes them.

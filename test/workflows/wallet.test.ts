@@ -178,6 +178,12 @@ describe('the status query', () => {
     expect((await walletOf(acme.id).describe()).historyLength).toBe(historyLength);
   });
 
+  test('and no time goes into stack traces, which a backlog of signals could not afford', async () => {
+    const acme = await stack.organization();
+    await acme.ok('GET', 'status');
+    expect(await walletOf(acme.id).query('__stack_trace')).toBe('');
+  });
+
   test('and the search attributes name the payment that the wallet waits for', async () => {
     const acme = await stack.payer({ behaves: 'pm_card_authenticationRequired' });
     await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
