@@ -54,7 +54,13 @@ export async function debits(rig: Rig): Promise<void> {
     cistern(rig, wallets),
     batches(rig, wallets),
   ]);
-  const [empty, ...figures] = await interleave(rig, [emptyRoute(rig), ...groups.flat()]);
+  const tuned = {
+    ...emptyRoute(rig),
+    name: "The same, on Cistern's server",
+    url: await rig.serve('tuned-baseline'),
+  };
+  const all = await interleave(rig, [emptyRoute(rig), tuned, ...groups.flat()]);
+  const [empty, , ...figures] = all;
   const rows = figures.map((row, index) => [
     ...rateCells(row, empty),
     times(row.perSecond, figures[index - (index % 3)]?.perSecond),
@@ -62,7 +68,7 @@ export async function debits(rig: Rig): Promise<void> {
   printTable(
     'Debits over HTTP, on 64 connections (batches on 4)',
     ['Load', 'Per second', 'p99 (ms)', 'Of the empty route', 'Of one statement'],
-    [...(empty ? [[...rateCells(empty, empty), '']] : []), ...rows],
+    [...all.slice(0, 2).map((row) => [...rateCells(row, empty), '']), ...rows],
   );
 }
 

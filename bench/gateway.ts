@@ -2,8 +2,6 @@ import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort, LOOPBACK } from '../cli/local/ports.js';
-import { spawnUntilReady } from '../cli/local/spawn-cistern.js';
 import { SECOND_MS } from '../platform/time.js';
 import { count, median, percentile, printTable, residentMb } from './report.js';
 import { richOrganization, type Rig } from './rig.js';
@@ -90,29 +88,15 @@ async function measureMemory({ seconds, api }: Rig, target: Target): Promise<voi
 }
 
 export async function gateway(rig: Rig): Promise<void> {
-  const providerPort = await freePort();
-  const provider = await spawnUntilReady('bench/provider.js', [], { PORT: String(providerPort) });
-  try {
-    const direct = {
-      name: 'The provider, directly',
-      url: `http://${LOOPBACK}:${providerPort}`,
-      keys: ['none'],
-    };
-    const models = ['quick', 'endless'].map((id) => ({ id, input: 1, output: 4, max_output_tokens: 4096 }));
-    await rig.call('POST', '/v1/providers', undefined, {
-      name: 'Bench',
-      base_url: `${direct.url}/v1`,
-      models,
-    });
-    const keys = [];
-    for (let index = 0; index < KEYS; index++) {
-      const fields = { organization_id: await richOrganization(rig, `app-${index}`), scopes: ['inference'] };
-      keys.push((await rig.call<{ key: string }>('POST', '/v1/keys', undefined, fields)).key);
-    }
-    const paid = { name: 'Through Cistern, from a wallet', url: rig.apiUrl, keys };
-    await measureMemory(rig, paid);
-    await compareSpeed(rig, [direct, paid]);
-  } finally {
-    await provider.end();
+  const direct = { name: 'The provider, directly', url: await rig.serve('provider'), keys: ['none'] };
+  const models = ['quick', 'endless'].map((id) => ({ id, input: 1, output: 4, max_output_tokens: 4096 }));
+  await rig.call('POST', '/v1/providers', undefined, { name: 'Bench', base_url: `${direct.url}/v1`, models });
+  const keys = [];
+  for (let index = 0; index < KEYS; index++) {
+    const fields = { organization_id: await richOrganization(rig, `app-${index}`), scopes: ['inference'] };
+    keys.push((await rig.call<{ key: string }>('POST', '/v1/keys', undefined, fields)).key);
   }
+  const paid = { name: 'Through Cistern, from a wallet', url: rig.apiUrl, keys };
+  await measureMemory(rig, paid);
+  await compareSpeed(rig, [direct, paid]);
 }

@@ -28,24 +28,29 @@ export interface Rig extends Size {
   db: Database;
   /** For setting things up. It throws unless the request succeeds. */
   call<Body>(method: string, path: string, organizationId?: string, body?: object): Promise<Body>;
+  /** Starts one more server from `bench/`, and returns its address. */
+  serve(name: string): Promise<string>;
   /** A second stack, which shares nothing with this one. */
   another(): Promise<Rig>;
 }
 
 export async function startRig(lifetime: Lifetime, size: Size): Promise<Rig> {
   const { env } = await startThrowawayStack(lifetime, () => undefined);
-  const baselinePort = await freePort();
-  const [api, worker] = await Promise.all(
-    [
-      spawnCistern('api', env),
-      spawnCistern('worker', env),
-      spawnUntilReady('bench/baseline.js', [], { ...env, PORT: String(baselinePort) }),
-    ].map(async (starting) => {
-      const started = await starting;
-      lifetime.atEnd(() => started.end());
-      return started;
-    }) as [Promise<NodeProcess>, Promise<NodeProcess>],
-  );
+  async function keep(starting: Promise<NodeProcess>): Promise<NodeProcess> {
+    const started = await starting;
+    lifetime.atEnd(() => started.end());
+    return started;
+  }
+  async function serve(name: string): Promise<string> {
+    const port = await freePort();
+    await keep(spawnUntilReady(`bench/${name}.js`, [], { ...env, PORT: String(port) }));
+    return `http://${LOOPBACK}:${port}`;
+  }
+  const [api, worker, baselineUrl] = await Promise.all([
+    keep(spawnCistern('api', env)),
+    keep(spawnCistern('worker', env)),
+    serve('baseline'),
+  ]);
   const db = openDatabase(env.DATABASE_URL ?? '', { timeoutMs: HOUR_MS });
   lifetime.atEnd(() => db.close());
 
@@ -66,7 +71,6 @@ export async function startRig(lifetime: Lifetime, size: Size): Promise<Rig> {
     return (await response.json()) as Body;
   }
   const { key } = await call<{ key: string }>('POST', '/v1/keys', undefined, { scopes: ['spend', 'read'] });
-  const baselineUrl = `http://${LOOPBACK}:${baselinePort}`;
   return {
     ...size,
     env,
@@ -77,6 +81,7 @@ export async function startRig(lifetime: Lifetime, size: Size): Promise<Rig> {
     key,
     db,
     call,
+    serve,
     another: () => startRig(lifetime, size),
   };
 }

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { BILLING } from '../api/route.js';
-import { emptyRoute, interleave, type Load, onApi, printRates } from './load.js';
+import { emptyRoute, interleave, type Load, onApi, printRates, type Send } from './load.js';
 import { richOrganization, type Rig } from './rig.js';
 
 const OPEN_HOLDS = 10_000;
@@ -53,13 +53,24 @@ async function postpaidOrganization(rig: Rig): Promise<string> {
   return id;
 }
 
+const debit = (organizationId: string, cents: number): ReturnType<Send> => ({
+  path: `${BILLING}/debits`,
+  organizationId,
+  body: { amount_cents: cents },
+});
+
 export async function limits(rig: Rig): Promise<void> {
   const debits = (name: string, organizationId: string): Load =>
-    onApi(rig, name, () => ({ path: `${BILLING}/debits`, organizationId, body: { amount_cents: 1 } }));
+    onApi(rig, name, () => debit(organizationId, 1));
+  const [plain, postpaid] = [await richOrganization(rig, 'plain'), await postpaidOrganization(rig)];
+  // Collections take processor time from every wallet on the machine. This load tells that from waiting for them.
+  let sent = 0;
+  const besideCollections: Send = () => (++sent % 100 === 0 ? debit(postpaid, 100) : debit(plain, 1));
   const figures = await interleave(rig, [
-    debits('A plain wallet', await richOrganization(rig, 'plain')),
+    debits('A plain wallet', plain),
     debits('A 30-day sliding limit, a budget and 10,000 open holds', await guardedOrganization(rig)),
-    debits('Post-paid, with a collection always under way', await postpaidOrganization(rig)),
+    debits('Post-paid, with a collection always under way', postpaid),
+    onApi(rig, "A plain wallet, beside another's collections", besideCollections),
   ]);
   printRates('Debits on one wallet, 64 connections', figures);
 }

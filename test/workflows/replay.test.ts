@@ -2,9 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { historyFromJSON } from '@temporalio/common/proto-utils';
 import { Worker } from '@temporalio/worker';
-import { workflowSandbox } from '../../workers/worker.js';
 import { BUNDLE_PATH } from '../support/stack.js';
-import { times } from '../support/wait.js';
 import { readRecording, type Recording, recordedNames } from './histories.js';
 import { SCENARIOS } from './scenarios.js';
 
@@ -17,7 +15,10 @@ async function replay(all: Recording[]) {
     history: historyFromJSON({ events }),
   }));
   const errors = [];
-  for await (const { error } of Worker.runReplayHistories(workflowSandbox(BUNDLE_PATH), histories))
+  for await (const { error } of Worker.runReplayHistories(
+    { workflowBundle: { codePath: BUNDLE_PATH } },
+    histories,
+  ))
     errors.push(error);
   return errors;
 }
@@ -30,19 +31,6 @@ test('every recorded history replays, and one that the code does not fit fails',
     recordedNames().map((name) => [name, undefined]),
   );
   expect(errors).toHaveLength(recordings.length);
-});
-
-test('a wallet takes in one task as many signals as Temporal lets pile up', async () => {
-  const { workflowId, events } = readRecording('wallet-debits-and-retries');
-  const [started, scheduled, signalled, taken] = [
-    'WORKFLOW_EXECUTION_STARTED',
-    'WORKFLOW_TASK_SCHEDULED',
-    'WORKFLOW_EXECUTION_SIGNALED',
-    'WORKFLOW_TASK_STARTED',
-  ].map((type) => events.find((event) => event.eventType === `EVENT_TYPE_${type}`));
-  const backlog = [started, scheduled, ...times(10_000, () => signalled), taken];
-  const numbered = backlog.map((event, index) => ({ ...event, eventId: String(index + 1) }));
-  expect(await replay([{ workflowId, events: numbered }])).toEqual([undefined]);
 });
 
 test('every scenario has been recorded, by `npm run record-histories`', () => {

@@ -1,5 +1,7 @@
+import { NativeConnection, Worker } from '@temporalio/worker';
+import { workflowSandbox } from '../../workers/worker.js';
 import { whileLocked } from '../support/connections.js';
-import { useStack } from '../support/stack.js';
+import { BUNDLE_PATH, useStack } from '../support/stack.js';
 import { eventually, tally, times } from '../support/wait.js';
 
 const stack = useStack();
@@ -178,12 +180,6 @@ describe('the status query', () => {
     expect((await walletOf(acme.id).describe()).historyLength).toBe(historyLength);
   });
 
-  test('and no time goes into stack traces, which a backlog of signals could not afford', async () => {
-    const acme = await stack.organization();
-    await acme.ok('GET', 'status');
-    expect(await walletOf(acme.id).query('__stack_trace')).toBe('');
-  });
-
   test('and the search attributes name the payment that the wallet waits for', async () => {
     const acme = await stack.payer({ behaves: 'pm_card_authenticationRequired' });
     await acme.enableAutoreload({ threshold_cents: 500, amount_cents: 2000 });
@@ -255,6 +251,29 @@ describe('no acknowledged debit is lost', () => {
       );
     });
     await acme.untilBalance(-3);
+  });
+});
+
+// Sending the 10,000 that Temporal lets pile up takes a minute, so these pin what lets a worker take them.
+describe('a backlog of signals, which arrives in one task,', () => {
+  test('spends no time on stack traces', async () => {
+    const acme = await stack.organization();
+    await acme.ok('GET', 'status');
+    expect(await walletOf(acme.id).query('__stack_trace')).toBe('');
+  });
+
+  test('is not cut short after 5 s', async () => {
+    const { address, namespace } = stack.config.temporal;
+    const connection = await NativeConnection.connect({ address });
+    const worker = await Worker.create({
+      connection,
+      namespace,
+      taskQueue: 'idle',
+      ...workflowSandbox(BUNDLE_PATH),
+    });
+    await worker.runUntil(Promise.resolve());
+    await connection.close();
+    expect(worker.options.isolateExecutionTimeoutMs).toBe(60_000);
   });
 });
 
