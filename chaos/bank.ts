@@ -56,7 +56,12 @@ export class Bank {
     const intents = await byCustomer(
       this.sdk.paymentIntents.list(PAGE),
       ({ id, customer }) => owners.set(id, idOf(customer)).get(id) ?? '',
-      ({ id, status, amount_received: received }) => ({ id, status, received }),
+      ({ id, status, amount_received: received, metadata }) => ({
+        id,
+        status,
+        received,
+        askedBy: metadata.cistern_payment ?? id,
+      }),
     );
     const ownerOf = (item: Stripe.Refund | Stripe.Dispute): string =>
       owners.get(idOf(item.payment_intent)) ?? '';

@@ -126,7 +126,7 @@ export interface Books {
 
 /** What Stripe holds for the wallet's customer. */
 export interface StripeBooks {
-  intents: { id: string; status: string; received: number }[];
+  intents: { id: string; status: string; received: number; askedBy: string }[];
   refunds: { id: string; intent: string; status: string; amount: number; reason: string }[];
   disputes: { id: string; intent: string; status: string; amount: number }[];
   invoices: { id: string; status: string }[];

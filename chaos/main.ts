@@ -42,6 +42,9 @@ const options = new Command('npm run chaos --')
   .parse()
   .opts<Options>();
 
+const seconds = (): number => performance.now() / 1000;
+const progress = (line: string): void => console.error(`${seconds().toFixed(0).padStart(4)} s  ${line}`);
+
 async function openCluster(lifetime: Lifetime, plant: Plant | undefined): Promise<Cluster> {
   let root: string | undefined;
   if (plant?.edits) {
@@ -71,6 +74,7 @@ async function stampede(lifetime: Lifetime, wallets: number): Promise<boolean> {
     await openCluster(lifetime, undefined),
     wallets,
     limitOf(lifetime, 300 + 2 * wallets),
+    progress,
   );
   console.log(summarizeStampede(result));
   return result.reloaded === wallets && result.unpaidPayments === 0 && result.person.status === 200;
@@ -80,9 +84,6 @@ async function chaos(
   lifetime: Lifetime,
   { seed, size, patience, plant: name, save }: Options,
 ): Promise<boolean> {
-  const startedAt = performance.now();
-  const seconds = (): number => (performance.now() - startedAt) / 1000;
-  const progress = (line: string): void => console.error(`${seconds().toFixed(0).padStart(4)} s  ${line}`);
   progress(`Seed ${seed}, size ${size}`);
   const plant = name === undefined ? undefined : PLANTS[name];
   const cluster = await openCluster(lifetime, plant);
@@ -91,9 +92,9 @@ async function chaos(
   if (save) await writeFile(save, gzipSync(JSON.stringify({ ...outcome.evidence, logs: cluster.logs })));
   console.log(summarize(plan, outcome, seconds()));
   if (!plant) return outcome.violations.length === 0;
-  const isCaught = outcome.violations.some(({ rule }) => rule === plant.breaks);
-  console.log(`\nPlanted: ${plant.bug}. ${isCaught ? 'Caught' : 'NOT caught'} as \`${plant.breaks}\`.`);
-  return isCaught;
+  const caught = outcome.violations.find(({ rule }) => plant.breaks.includes(rule));
+  console.log(`\nPlanted: ${plant.bug}. ${caught ? `Caught as \`${caught.rule}\`` : 'NOT caught'}.`);
+  return caught !== undefined;
 }
 
 await withLifetime(async (lifetime) => {

@@ -6,8 +6,8 @@ import type { Rule } from './check/violation.js';
 
 export interface Plant {
   bug: string;
-  /** The rule that has to catch it. */
-  breaks: Rule;
+  /** One of these rules has to catch it. */
+  breaks: Rule[];
   sql?: string[];
   edits?: [file: string, from: string | RegExp, to: string][];
 }
@@ -15,7 +15,7 @@ export interface Plant {
 export const PLANTS: Record<string, Plant> = {
   'early-answer': {
     bug: 'Commits are acknowledged before they reach the disk',
-    breaks: 'missing',
+    breaks: ['missing'],
     sql: [
       'alter system set synchronous_commit = off',
       // Otherwise most of them are written out before a kill can lose them.
@@ -25,35 +25,36 @@ export const PLANTS: Record<string, Plant> = {
   },
   'forgotten-key': {
     bug: "A debit's idempotency key is not looked up",
-    breaks: 'doubled',
+    breaks: ['doubled'],
     sql: ['drop index one_debit_per_key'],
     edits: [['billing/wallet/commands/debit.rules.js', /known\.debits\.get\(.*?\)/, 'undefined']],
   },
   'uncounted-holds': {
     bug: 'What is held still counts as available',
-    breaks: 'gate',
+    breaks: ['gate'],
     edits: [['billing/ledger/wallet.rules.js', ' - wallet.held', '']],
   },
   'uncounted-reloads': {
     bug: 'Earlier reloads do not count against the daily cap',
-    breaks: 'overcharged',
+    breaks: ['overcharged'],
     edits: [['billing/payments/autoreload.rules.js', 'sum(uses.map(', 'sum([].map(']],
   },
   'keyless-charge': {
     bug: 'A card is charged in one call, with no idempotency key',
-    breaks: 'unbooked',
+    // Cistern finds and credits such a charge, so the books agree. The harm depends on which reply is lost.
+    breaks: ['doubled', 'unasked', 'overcharged'],
     edits: [
       ['billing/stripe/intents.js', 'create(params, options)', 'create(params, { maxNetworkRetries: 0 })'],
       [
         'billing/stripe/intents.js',
         'payment_method: payment.cardId',
-        "...(payment.kind === 'reload' && { confirm: true, off_session: true }), $&",
+        '...(!isAuthorization(payment) && { confirm: true, off_session: true }), $&',
       ],
     ],
   },
   'lost-dispute': {
     bug: 'A trigger discards what disputes withdraw',
-    breaks: 'unbooked',
+    breaks: ['unbooked'],
     sql: [
       "create function discard() returns trigger language plpgsql as 'begin return null; end'",
       "create trigger discard before insert on movements for each row when (new.kind = 'dispute') execute function discard()",

@@ -49,6 +49,7 @@ export async function runStampede(
   cluster: Cluster,
   wallets: number,
   stopped: AbortSignal,
+  progress: (line: string) => void,
 ): Promise<Stampede> {
   const [callers, bank] = [new Callers(cluster, stopped), new Bank(cluster.sandbox)];
   const allowCharges = (automatic_charges: boolean): Promise<unknown> =>
@@ -60,6 +61,7 @@ export async function runStampede(
   await bank.control('webhooks', { mode: 'drop' });
   await openWallet(callers, { id: 'person', mode: 'prepaid' });
   const ids = Array.from({ length: wallets }, (_, index) => `wallet-${index + 1}`);
+  progress(`Opening ${figure(wallets)} wallets`);
   const herd = await mapFew(ids, (id) => openWallet(callers, { id, mode: 'prepaid', reload: RELOAD }));
   await waitWhile(async () => (await cluster.query('select from outbox')).length > 0, stopped);
 
@@ -70,11 +72,13 @@ export async function runStampede(
   const startedAt = performance.now();
   const deadline = deadlineIn(120_000 + wallets * 1000, stopped);
   await allowCharges(true);
+  progress('They are all due');
   const person = await reloadAsPerson(cluster, callers, wallets, deadline);
   const isUnderWay = async (): Promise<boolean> =>
     (await countOf(cluster, `kind = 'autoreload' and closed_at is not null`)) < wallets;
   await waitWhile(isUnderWay, deadline);
   const seconds = (performance.now() - startedAt) / 1000;
+  progress('Waiting for the last webhooks and mail');
   await waitWhile(() => isBusy(cluster), deadline);
   const { data: log } = await bank.control<{ data: LoggedRequest[] }>('requests');
   const requests = log.slice(log.findLastIndex(({ path }) => path === '/v1/balance') + 1);

@@ -28,6 +28,9 @@ export const chargesAreBooked: Check = function* ({ payments, atStripe }) {
       yield ['unbooked', `Stripe took ${received} by ${id}, and ${show(booked)} was booked`];
     if (status === 'requires_capture') yield ['unfinished', `${id} still reserves money on the card`];
   }
+  const taken = atStripe.intents.filter(({ received }) => received > 0);
+  for (const [askedBy, charges] of groupBy(taken, (intent) => intent.askedBy))
+    if (charges.length > 1) yield ['doubled', `Stripe charged ${charges.length} times for ${askedBy}`];
   const statuses = new Map(atStripe.intents.map(({ id, status }) => [id, status]));
   for (const payment of payments) {
     const status = statuses.get(payment.payment_intent_id ?? '');
