@@ -12,12 +12,15 @@ import { sweepCompletions } from '../gateway/completions/charge-completion.js';
 import { reseal } from '../platform/database/reseal.js';
 import { sql } from '../platform/database/sql.js';
 import { after, MINUTE_MS, SECOND_MS } from '../platform/time.js';
+import type { Workflows } from '../workflows/client.js';
 
 export const SWEEP_GAP_MS = MINUTE_MS;
 /** What fell due more recently than this is probably in its workflow's hands right now. */
 const GRACE_MS = 15 * SECOND_MS;
 /** The rest wait for the next sweep, or for whoever reads them first. */
 const MAX_EXPIRING_WALLETS = 10_000;
+/** Behind this many tasks, work is overdue because it is queued. Waking it would only lengthen the queue. */
+export const LONG_BACKLOG = 100;
 
 async function wakeOverdue({ db, clock }: Billing): Promise<void> {
   const overdue = after(clock.now(), -GRACE_MS);
@@ -37,7 +40,6 @@ async function postExpiries({ db, wallets, clock, log }: Billing): Promise<void>
 }
 
 const STEPS: ((billing: Billing) => Promise<unknown>)[] = [
-  wakeOverdue,
   postExpiries,
   sweepCompletions,
   (billing) => reseal(billing, sql`providers`, sql`sealed_api_key`),
@@ -50,8 +52,10 @@ const STEPS: ((billing: Billing) => Promise<unknown>)[] = [
  * Finds whatever is overdue in PostgreSQL and wakes it. It keeps nothing in Temporal, which is why a
  * terminated workflow or an emptied Temporal heals. A step that fails holds up no other.
  */
-export async function sweep(billing: Billing): Promise<void> {
+export async function sweep(billing: Billing, workflows?: Workflows): Promise<void> {
+  const backlog = (await workflows?.backlog().catch(() => 0)) ?? 0;
   const failures: unknown[] = [];
-  for (const step of STEPS) await step(billing).catch((error: unknown) => failures.push(error));
+  for (const step of backlog < LONG_BACKLOG ? [wakeOverdue, ...STEPS] : STEPS)
+    await step(billing).catch((error: unknown) => failures.push(error));
   if (failures.length > 0) throw failures[0];
 }

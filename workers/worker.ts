@@ -145,7 +145,7 @@ export async function startWorker({
   const chores = [
     startRelay(db, config.databaseUrl, workflows, log),
     repeat('Announcing webhooks and mail', SECOND_MS / 2, log, () => announceNotices(db)),
-    repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing)),
+    repeat('The sweep', SWEEP_GAP_MS, log, () => sweep(billing, workflows)),
     repeat('Summing the ledger for reports', SWEEP_GAP_MS, log, () => sumLedger(db, 15 * SECOND_MS)),
     // An emptied Temporal has lost them.
     repeat('Registering search attributes', SWEEP_GAP_MS, log, () => workflows.ensureSearchAttributes()),

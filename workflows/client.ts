@@ -106,6 +106,26 @@ export class Workflows {
     }
   }
 
+  /** Roughly how many tasks are waiting for a worker. A server that keeps no count gives 0. */
+  async backlog(): Promise<number> {
+    const { TASK_QUEUE_TYPE_WORKFLOW, TASK_QUEUE_TYPE_ACTIVITY } = proto.temporal.api.enums.v1.TaskQueueType;
+    let tasks = 0;
+    for (const taskQueueType of [TASK_QUEUE_TYPE_WORKFLOW, TASK_QUEUE_TYPE_ACTIVITY]) {
+      const { stats } = await this.within(DEADLINE_MS, () =>
+        this.connection.workflowService.describeTaskQueue({
+          namespace: this.config.namespace,
+          taskQueue: { name: TASK_QUEUE },
+          taskQueueType,
+          reportStats: true,
+        }),
+      );
+      // The count can drift upwards. A queue that is really empty has no age.
+      if (stats?.approximateBacklogAge?.seconds?.toNumber())
+        tasks += stats.approximateBacklogCount?.toNumber() ?? 0;
+    }
+    return tasks;
+  }
+
   async ping(): Promise<void> {
     await this.within(PING_DEADLINE_MS, () =>
       this.connection.workflowService.describeNamespace({ namespace: this.config.namespace }),

@@ -158,7 +158,7 @@ export class Stack {
   }
 
   /** One sweep now, in place of waiting for the worker's next. */
-  sweep = () => sweep(this.billing);
+  sweep = () => sweep(this.billing, this.workflows);
 
   /** Waits until every webhook is delivered and handled, every hint is relayed, and nothing is due. For showing that nothing more happens. */
   async settled() {
