@@ -3,6 +3,7 @@ import { SetupError } from '../platform/config.js';
 import { VERSION } from '../platform/version.js';
 import type { DevOptions } from './commands/dev.js';
 import type { ImportOptions } from './commands/import.js';
+import { keepHeapSmall } from './heap.js';
 
 function port(given: string): number {
   if (/^\d+$/.test(given) && Number(given) <= 65_535) return Number(given);
@@ -30,10 +31,12 @@ program
 program
   .command('api')
   .description('serve the HTTP API')
+  .hook('preAction', keepHeapSmall)
   .action(async () => (await import('./commands/api.js')).api());
 program
   .command('worker')
   .description('run the workflows, the outbox relay and the sweep')
+  .hook('preAction', keepHeapSmall)
   .action(async () => (await import('./commands/worker.js')).worker());
 program
   .command('migrate')
