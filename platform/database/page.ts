@@ -37,8 +37,7 @@ export async function* readAll<Row, Item>(
 ): AsyncGenerator<Item> {
   let before: number | undefined;
   do {
-    // A page this small is garbage before V8 would move it to the old heap.
-    const page = await read({ limit: 250, before });
+    const page = await read({ limit: 1000, before });
     yield* page.rows.map((row) => view(row));
     before = page.next;
   } while (before !== undefined);
