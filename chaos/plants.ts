@@ -41,7 +41,7 @@ export const PLANTS: Record<string, Plant> = {
   },
   'keyless-charge': {
     bug: 'A card is charged in one call, with no idempotency key',
-    // Cistern finds and credits such a charge, so the books agree. The harm depends on which reply is lost.
+    // The harm depends on which reply is lost. The books may still agree, because Cistern credits a charge that it finds.
     breaks: ['doubled', 'unasked', 'overcharged'],
     edits: [
       ['billing/stripe/intents.js', 'create(params, options)', 'create(params, { maxNetworkRetries: 0 })'],
