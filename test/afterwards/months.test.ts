@@ -14,15 +14,13 @@ async function passMonthEndWithCrash(acme) {
   await stripe.faults({ path: 'invoiceitems', effect: 'error', times: -1 });
   await stack().skip(untilMonthEnd());
   await eventually(async () => expect((await acme.payments())[2].stripe_invoice_id).not.toBeNull());
-  const doomed = await stack().leavingActivitiesToOthers(async () => {
-    await stripe.faults({ method: 'POST', path: 'invoiceitems$', effect: 'hold_reply' });
-    const worker = await stack().spawn('worker');
-    await stripe.untilHeld();
-    return worker;
-  });
+  const workflowId = `payment/${(await acme.payments())[2].id}`;
+  await stack().parkActivity(workflowId);
+  await stripe.faults({ method: 'POST', path: 'invoiceitems$', effect: 'hold_reply' });
+  const doomed = await stack().handOverActivity(async () => (await stripe.control('faults')).held === 1);
   await doomed.end('SIGKILL');
   await stripe.faults();
-  await stack().timeOutActivity(`payment/${(await acme.payments())[2].id}`);
+  await stack().timeOutActivity(workflowId);
   await stripe.webhooks('deliver');
   await stack().settled();
 }

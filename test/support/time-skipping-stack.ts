@@ -1,3 +1,4 @@
+import { activityInfo } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import type { TestWorkflowEnvironment } from '@temporalio/testing';
 import type { Activities } from '../../activities/all.js';
@@ -9,11 +10,13 @@ import { eventually } from './wait.js';
 /** A signal that meets a timer at the very moment it fires wedges the test server, so skips land a little past deadlines. */
 const OVERSHOOT_MS = 500;
 
+const retrySoon = () => ApplicationFailure.create({ nextRetryDelay: '100 ms' });
+
 /** A stack on Temporal's time-skipping server. The product's clock follows the server's. */
 export class TimeSkippingStack extends Stack {
   environment!: TestWorkflowEnvironment;
   private running = 0;
-  private refusesActivities = false;
+  private parking?: { workflowId: string; giveUp?: () => void };
 
   override async start(options: StackOptions = {}) {
     this.environment = await startTimeSkipping();
@@ -30,7 +33,11 @@ export class TimeSkippingStack extends Stack {
     const followingTheClock = Object.entries(super.activities()).map(([name, activity]) => [
       name,
       async (...args: unknown[]) => {
-        if (this.refusesActivities) throw ApplicationFailure.create({ nextRetryDelay: '100 ms' });
+        const { parking } = this;
+        if (parking && parking.workflowId === activityInfo().workflowExecution?.workflowId) {
+          await new Promise<void>((resolve) => (parking.giveUp = resolve));
+          throw retrySoon();
+        }
         this.running += 1;
         try {
           await this.followServerClock();
@@ -43,11 +50,26 @@ export class TimeSkippingStack extends Stack {
     return Object.fromEntries(followingTheClock) as Activities;
   }
 
-  /** Stands in for stopping the worker: this server never takes a workflow away from the worker that last ran it. */
-  async leavingActivitiesToOthers<Result>(during: () => Promise<Result>) {
-    this.refusesActivities = true;
-    await eventually(() => expect(this.running).toBe(0));
-    return during().finally(() => (this.refusesActivities = false));
+  /** Keeps the next attempt at a workflow's activity from running. Stands in for stopping the worker, which this server never takes a workflow from. */
+  async parkActivity(workflowId: string) {
+    this.parking = { workflowId };
+    await eventually(() => expect(this.parking?.giveUp).toBeDefined());
+  }
+
+  /** The server prefers whoever polled last. That is a new worker, unless ours gets in after it: then another is tried. */
+  async handOverActivity(isTaken: () => Promise<boolean>) {
+    const parking = this.parking!;
+    for (;;) {
+      const worker = await this.spawn('worker');
+      parking.giveUp!();
+      parking.giveUp = undefined;
+      await eventually(async () => expect((await isTaken()) || parking.giveUp).toBeTruthy());
+      if (!parking.giveUp) {
+        this.parking = undefined;
+        return worker;
+      }
+      await worker.end('SIGKILL');
+    }
   }
 
   /** What a real server does by itself when heartbeats stop. This one does not, on an attempt after the first. */
@@ -56,8 +78,7 @@ export class TimeSkippingStack extends Stack {
     const { activityId } = events!
       .flatMap((event) => event.activityTaskScheduledEventAttributes ?? [])
       .at(-1)!;
-    const failure = ApplicationFailure.create({ nextRetryDelay: '100 ms' });
-    await this.temporal.activity.fail({ workflowId, activityId }, failure);
+    await this.temporal.activity.fail({ workflowId, activityId }, retrySoon());
   }
 
   override async settled() {
