@@ -1,14 +1,12 @@
 export default {
-  testEnvironment: 'node',
+  // Jest's own runner loads and warms up every library anew for each file. This one does it once a process.
+  runner: 'jest-light-runner/child-process',
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
-  extensionsToTreatAsEsm: ['.ts'],
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
-  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } }] },
+  transform: {},
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
-  workerIdleMemoryLimit: '800MB',
-  testTimeout: 120_000,
+  setupFiles: ['<rootDir>/test/support/each-process.js'],
   testSequencer: '<rootDir>/test/support/sequencer.js',
   // More than a small machine has cores, because the tests often wait.
   maxWorkers: 3,

@@ -4,13 +4,18 @@ import { join } from 'node:path';
 import { fetchOnce, findCached, fromFirstSource } from '../../cli/local/programs.js';
 
 const program = { name: 'program', label: 'the program' };
+const { CISTERN_CACHE_DIR: usualCache } = process.env;
 let cache: string;
 
 beforeEach(async () => {
   cache = process.env.CISTERN_CACHE_DIR = await mkdtemp(join(tmpdir(), 'cistern-test-'));
 });
 
-afterEach(() => rm(cache, { recursive: true }));
+afterEach(() => {
+  if (usualCache === undefined) delete process.env.CISTERN_CACHE_DIR;
+  else process.env.CISTERN_CACHE_DIR = usualCache;
+  return rm(cache, { recursive: true });
+});
 
 test('first runs at the same time fetch once', async () => {
   let fetches = 0;

@@ -37,7 +37,6 @@ export function describeInBrowser(name: string, define: (browser: () => Browser)
   };
 
   if (!executablePath && CI !== 'true') {
-    // Jest hides the console of a file in which nothing ran.
     process.stderr.write(`\nSKIPPED the browser tests "${name}": ${missing}\n\n`);
     describe.skip(name, () => define(launched));
     return;

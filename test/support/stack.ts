@@ -32,7 +32,7 @@ export interface StackOptions {
   env?: Environment;
 }
 
-/** What the code in this test file has logged. */
+/** What the code in this process has logged, for earlier test files too. */
 export const logLines: string[] = [];
 const log = createLogger('info', { write: (line) => logLines.push(line) });
 installTemporalRuntime(log);
@@ -50,9 +50,11 @@ export class Stack {
   /** The operator, naming no organization. */
   admin!: Http;
   private worker?: RunningWorker;
+  private firstLogLine = 0;
   private readonly stops: (() => Promise<unknown>)[] = [];
 
   async start({ worker = true, env = {} }: StackOptions = {}) {
+    this.firstLogLine = logLines.length;
     const sandbox = await startSandbox({ clock: this.clock });
     this.atEnd(() => sandbox.close());
     this.stripe = new StripeSide(sandbox);
@@ -97,12 +99,13 @@ export class Stack {
 
   /** Whatever a test file did, the books must balance, and nothing may have failed with a 500 or logged a secret. */
   async stop() {
+    const logged = logLines.slice(this.firstLogLine);
     try {
       expect(await findDifferences(this.billing.db)).toEqual([]);
       expect(await findGatewayDifferences(this.billing.db)).toEqual([]);
-      expect(logLines.filter((line) => line.includes('A request failed'))).toEqual([]);
+      expect(logged.filter((line) => line.includes('A request failed'))).toEqual([]);
       expect(
-        logLines.filter(
+        logged.filter(
           (line) => /_secret_\w|[sr]k_test_\w|whsec_\w/.test(line) || line.includes(this.config.adminKey),
         ),
       ).toEqual([]);
