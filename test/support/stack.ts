@@ -32,10 +32,19 @@ export interface StackOptions {
   env?: Environment;
 }
 
-/** What the code in this process has logged, for earlier test files too. */
+/** What the code in this test file has logged. */
 export const logLines: string[] = [];
 const log = createLogger('info', { write: (line) => logLines.push(line) });
 installTemporalRuntime(log);
+
+let loggingFile: string | undefined;
+
+/** This module outlives a test file, and no file's checks may depend on which ran before it. */
+function forgetOtherFilesLog() {
+  const { testPath } = expect.getState();
+  if (testPath !== loggingFile) logLines.length = 0;
+  loggingFile = testPath;
+}
 
 /** The API and a worker in this process, on a database, a namespace and a sandbox of their own. The welcome credit is 0 in eur. */
 export class Stack {
@@ -50,11 +59,10 @@ export class Stack {
   /** The operator, naming no organization. */
   admin!: Http;
   private worker?: RunningWorker;
-  private firstLogLine = 0;
   private readonly stops: (() => Promise<unknown>)[] = [];
 
   async start({ worker = true, env = {} }: StackOptions = {}) {
-    this.firstLogLine = logLines.length;
+    forgetOtherFilesLog();
     const sandbox = await startSandbox({ clock: this.clock });
     this.atEnd(() => sandbox.close());
     this.stripe = new StripeSide(sandbox);
@@ -99,13 +107,12 @@ export class Stack {
 
   /** Whatever a test file did, the books must balance, and nothing may have failed with a 500 or logged a secret. */
   async stop() {
-    const logged = logLines.slice(this.firstLogLine);
     try {
       expect(await findDifferences(this.billing.db)).toEqual([]);
       expect(await findGatewayDifferences(this.billing.db)).toEqual([]);
-      expect(logged.filter((line) => line.includes('A request failed'))).toEqual([]);
+      expect(logLines.filter((line) => line.includes('A request failed'))).toEqual([]);
       expect(
-        logged.filter(
+        logLines.filter(
           (line) => /_secret_\w|[sr]k_test_\w|whsec_\w/.test(line) || line.includes(this.config.adminKey),
         ),
       ).toEqual([]);
