@@ -7,7 +7,7 @@ const STAMP = join(ROOT, 'dist/.sources');
 const CONSOLE = join('dist', 'console');
 const CONSOLE_STAMP = join(ROOT, CONSOLE, '.sources');
 const BUNDLER = 'dist/workers/bundle.js';
-const COMPILING = {
+export const COMPILING = {
   sourceMaps: 'inline',
   inlineSourcesContent: false,
   jsc: { target: 'es2023', parser: { syntax: 'typescript' }, transform: { verbatimModuleSyntax: true } },

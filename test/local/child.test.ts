@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { transformFile } from '@swc/core';
 import { startService, stopOrphan } from '../../cli/local/child.js';
 import { childrenOf, findByIdentity, killProcessTree } from '../../cli/local/processes.js';
+import { COMPILING } from '../../scripts/build.js';
 import { until } from './until.js';
 
 const PARENT = `
@@ -23,7 +24,7 @@ beforeAll(async () => {
   folder = await mkdtemp(join(tmpdir(), 'cistern-test-'));
   for (const name of ['child', 'processes']) {
     const source = fileURLToPath(new URL(`../../cli/local/${name}.ts`, import.meta.url));
-    const { code } = await transformFile(source, { jsc: { target: 'es2022' } });
+    const { code } = await transformFile(source, COMPILING);
     await writeFile(join(folder, `${name}.js`), code);
   }
   await writeFile(join(folder, 'package.json'), '{ "type": "module" }');

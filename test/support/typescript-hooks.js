@@ -2,12 +2,7 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { transformFileSync } from '@swc/core';
-
-const COMPILING = {
-  sourceMaps: 'inline',
-  inlineSourcesContent: false,
-  jsc: { target: 'es2023', parser: { syntax: 'typescript' } },
-};
+import { COMPILING } from '../../scripts/build.js';
 
 const isTypeScript = (url) => url !== undefined && new URL(url).pathname.endsWith('.ts');
 
