@@ -8,6 +8,7 @@ import {
   WorkflowNotFoundError,
 } from '@temporalio/client';
 import proto from '@temporalio/proto';
+import { RateLimiterMemory } from 'rate-limiter-flexible';
 import type { LeasedHint } from '../billing/outbox/outbox.store.js';
 import { Refusal } from '../billing/refusal.js';
 import { SetupError, type TemporalConfig } from '../platform/config.js';
@@ -28,11 +29,16 @@ import {
 /** Leaves time to answer 503 within 5 s. */
 const DEADLINE_MS = 4000;
 const PING_DEADLINE_MS = 1500;
+/** Temporal's advice. It fails a task that 100 signals pile up behind, so a fast stream stalls the workflow. */
+const DEBITS_A_SECOND = 5;
+/** With no worker, Temporal must refuse the 10,001st signal before it terminates the workflow at 50 MiB. */
+const MAX_DEBIT_BYTES = 4000;
 const KEYWORD = proto.temporal.api.enums.v1.IndexedValueType.INDEXED_VALUE_TYPE_KEYWORD;
 
 export class Workflows {
   private readonly connection: Connection;
   private readonly client: Client;
+  private readonly debitRate = new RateLimiterMemory({ points: DEBITS_A_SECOND, duration: 1 });
 
   /** Connects when first used, so a process can start while Temporal is down. */
   constructor(private readonly config: TemporalConfig) {
@@ -46,8 +52,10 @@ export class Workflows {
     this.client = new Client({ connection: this.connection, namespace });
   }
 
-  /** Resolves once Temporal has stored the signal. */
-  async sendDebit(organizationId: string, debit: object): Promise<void> {
+  /** True once Temporal has stored the signal. False if it was not sent, because it could harm the workflow. */
+  async offerDebit(organizationId: string, debit: object): Promise<boolean> {
+    if (Buffer.byteLength(JSON.stringify(debit)) > MAX_DEBIT_BYTES) return false;
+    if ((await this.debitRate.penalty(organizationId)).consumedPoints > DEBITS_A_SECOND) return false;
     await this.within(DEADLINE_MS, () =>
       this.client.workflow.signalWithStart('wallet', {
         ...walletStart(organizationId),
@@ -55,6 +63,7 @@ export class Workflows {
         signalArgs: [debit],
       }),
     );
+    return true;
   }
 
   async deliver({ workflow, subjectId, organizationId, reason, isAwaited }: LeasedHint): Promise<void> {

@@ -25,8 +25,8 @@ export const TEMPO_WORKFLOWS = { tempoChannels: 'tempo/channels', tempoPayouts: 
 export const ORGANIZATION_ATTRIBUTE = defineSearchAttributeKey('CisternOrganization', 'KEYWORD');
 export const STATE_ATTRIBUTE = defineSearchAttributeKey('CisternState', 'KEYWORD');
 
-/** Usage that has already happened. Anyone may send it, so its argument can be anything. */
-export const debitSignal = defineSignal<[unknown]>('debit');
+/** Usage that has already happened. Anyone may send it, so its arguments can be anything. */
+export const debitSignal = defineSignal<unknown[]>('debit');
 /** Debits that are in the ledger call for a decision. */
 export const debitedSignal = defineSignal('debited');
 /** Something else changed. The reason is for people who read the history. */

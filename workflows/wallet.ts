@@ -65,7 +65,9 @@ function begin(input: WalletInput | undefined): WalletState {
     wakeUpsReviewed: 0,
   };
 
-  setHandler(debitSignal, (payload) => debits.accept(payload));
+  setHandler(debitSignal, (first, ...more) => {
+    for (const payload of [first, ...more]) debits.accept(payload);
+  });
   setHandler(debitedSignal, () => wake(state, 'debited'));
   setHandler(lookAgainSignal, (reason: unknown) =>
     wake(state, typeof reason === 'string' ? reason.slice(0, 40) : 'signal'),

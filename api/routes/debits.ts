@@ -2,9 +2,9 @@ import { z } from 'zod';
 import type { Billing } from '../../billing/billing.js';
 import * as field from '../../billing/fields.js';
 import { PostedEntryView } from '../../billing/ledger/entry.view.js';
-import { isRefusal } from '../../billing/refusal.js';
+import { isRefusal, orThrow } from '../../billing/refusal.js';
 import { DebitRequest, KeyedDebit } from '../../billing/wallet/commands/debit.rules.js';
-import { checkBeforeSignalling } from '../../billing/wallet/post-signalled-debits.js';
+import { checkBeforeSignalling, postPastUsage } from '../../billing/wallet/post-signalled-debits.js';
 import { debit } from '../../billing/wallet/spend.js';
 import { formatDecimal } from '../../platform/decimal.js';
 import { batchOf, batchResultsOf, runBatch } from '../batch.js';
@@ -38,10 +38,11 @@ export const debitRoutes = [
       const earlier = await checkBeforeSignalling(billing, organizationId, keyed);
       if (earlier) return answer(earlier);
       const { wait_seconds, allow_overdraft, ...signal } = keyed;
-      await workflows.sendDebit(organizationId, {
+      const isSignalled = await workflows.offerDebit(organizationId, {
         ...signal,
         amount_cents: formatDecimal(signal.amount_cents),
       });
+      if (!isSignalled) orThrow(await postPastUsage(billing, organizationId, keyed));
       return new Reply({ accepted: true as const, idempotency_key: idempotencyKey }, { status: 202 });
     },
   }),

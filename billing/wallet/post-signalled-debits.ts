@@ -26,11 +26,18 @@ function storable(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [toStorable(key), storable(item)]));
 }
 
-async function postOne({ wallets }: Billing, organizationId: string, signal: DebitSignal): Promise<unknown> {
+/** Usage that has already happened passes no gate. */
+export const postPastUsage = (
+  { wallets }: Billing,
+  organizationId: string,
+  debit: KeyedDebit,
+): Promise<unknown> =>
+  wallets.submit(debitCommand(organizationId, { ...debit, allow_overdraft: true }, false));
+
+async function postOne(billing: Billing, organizationId: string, signal: DebitSignal): Promise<unknown> {
   if (signal.malformed !== undefined) return new Refusal('invalid_request', signal.malformed);
   const debit = check(KeyedDebit, signal.debit, 'signal');
-  if (isRefusal(debit)) return debit;
-  return wallets.submit(debitCommand(organizationId, { ...debit, allow_overdraft: true }, false));
+  return isRefusal(debit) ? debit : postPastUsage(billing, organizationId, debit);
 }
 
 /**

@@ -62,16 +62,14 @@ describe('the debit signal', () => {
     expect((await send(1, 'other', { project_id: 'none' })).body.errors[0].field).toBe('project_id');
   });
 
-  test('is never acknowledged by the route and then found too large', async () => {
+  test('takes each of its arguments for a debit', async () => {
     const acme = await stack.organization();
-    // JSON spells each of these with six characters.
-    const longest = (length: number) => '\u0001'.repeat(length);
-    const metadata = Object.fromEntries(times(50, (index) => [longest(98) + index, longest(500)]));
-    const { status } = await acme.debit(5, { metadata, description: longest(1000) }, { headers: ASYNC });
-    expect([202, 400]).toContain(status);
-    await signal(acme.id, { amount_cents: 1, idempotency_key: 'last' });
-    await eventually(async () => expect((await acme.ledger()).at(-1).idempotency_key).toBe('last'));
-    expect(await acme.balance()).toBe(status === 202 ? -6 : -1);
+    await acme.ok('GET', 'status');
+    await walletOf(acme.id).signal(
+      'debit',
+      ...times(3, (n) => ({ amount_cents: 1, idempotency_key: `k${n}` })),
+    );
+    await acme.untilBalance(-3);
   });
 
   test('starts an auto-reload when it crosses the threshold', async () => {
@@ -200,18 +198,17 @@ describe('the status query', () => {
 describe('no acknowledged debit is lost', () => {
   const runIdOf = async (id: string) => (await walletOf(id).describe()).runId;
 
-  /** Keeps signalling, twenty at a time, until the wallet has continued as new. Returns how many it sent. */
+  /** Keeps signalling until the wallet has continued as new. Returns how many it sent. */
   async function signalIntoNextRun(id: string, more: object = {}) {
     const { signaledRunId } = await signal(id, { amount_cents: 1, idempotency_key: 'first' });
     let sent = 1;
-    const sender = async () => {
-      for (let isOver = false; !isOver;) {
-        const handle = await signal(id, { amount_cents: 1, idempotency_key: `k${sent++}`, ...more });
-        isOver = handle.signaledRunId !== signaledRunId;
-      }
-    };
-    await Promise.all(times(20, sender));
-    expect(await runIdOf(id)).not.toBe(signaledRunId);
+    while ((await runIdOf(id)) === signaledRunId) {
+      await Promise.all(
+        times(60, () => signal(id, { amount_cents: 1, idempotency_key: `k${sent++}`, ...more })),
+      );
+      // Answered once the workflow has caught up. With 100 waiting, it never might: see flood.test.ts.
+      await statusOf(id);
+    }
     return sent;
   }
 
