@@ -1,15 +1,24 @@
 import type { Wallet } from './cast.js';
 import type { Cluster } from './cluster.js';
 import type { Books, Evidence, StripeBooks } from './evidence.js';
-import { mapFew } from './flow.js';
+import { mapFew, waitWhile } from './flow.js';
 import type { Stage } from './scene.js';
 
 /**
- * Brings forward the two timers that stand in for lost webhooks, which a run would otherwise sit out for
- * minutes: the next read of Stripe's events, and the sweep, which a worker runs when it starts.
+ * Brings forward the timers that a run would otherwise sit out for minutes: the next read of Stripe's events, the
+ * second look at abandoned completions, and the sweep, which a worker runs when it starts.
  */
-export async function hastenSweep(cluster: Cluster): Promise<void> {
+export async function hastenSweep(cluster: Cluster, deadline: AbortSignal): Promise<void> {
+  // One that is alive is silent for at most the 15 s that it may wait for a reload.
+  const recent = `seen_at > now() - interval '20 seconds'`;
+  await waitWhile(
+    async () => (await cluster.query(`select from open_completions where ${recent}`)).length > 0,
+    deadline,
+  );
   await cluster.kill('worker1');
+  await cluster.query(
+    `update open_completions set doubted_at = now() - interval '1 minute' where not ${recent}`,
+  );
   await cluster.query('update stripe_cursors set next_read_at = now()');
   await cluster.start('worker1');
 }
@@ -18,6 +27,7 @@ export async function hastenSweep(cluster: Cluster): Promise<void> {
 export async function isBusy(cluster: Cluster): Promise<boolean> {
   const work = await cluster.query(`
     select from outbox
+    union all select from open_completions
     union all select from stripe_events where handled_at is null
     union all select from payments where closed_at is null or due_at is not null
     union all select from wallets where due_at <= now()
@@ -41,6 +51,11 @@ async function readWallet({ callers }: Stage, { terms }: Wallet, atStripe: Strip
   };
 }
 
+const deferredCharges = ({ logs }: Cluster): string[] =>
+  logs
+    .flatMap(({ lines }) => lines.filter((line) => line.includes('Charging a completion failed')))
+    .flatMap((line) => /cmpl_\w+/.exec(line)?.[0] ?? []);
+
 /** Through the public API and Stripe's, never from Cistern's tables. */
 export async function gatherEvidence(stage: Stage, cluster: Cluster): Promise<Evidence> {
   const readAt = new Date().toISOString();
@@ -48,5 +63,15 @@ export async function gatherEvidence(stage: Stage, cluster: Cluster): Promise<Ev
   const wallets = await mapFew(stage.wallets, (wallet) =>
     readWallet(stage, wallet, stripeBooksOf(wallet.customerId)),
   );
-  return { readAt, calls: stage.callers.calls, wallets, deaths: cluster.deaths };
+  const { callers, providerId } = stage;
+  const path = `/v1/providers/${providerId}/earnings`;
+  return {
+    readAt,
+    calls: callers.calls,
+    wallets,
+    earnings: (await callers.ask<{ wallet: Evidence['earnings'] }>({ method: 'GET', path })).wallet,
+    payouts: await callers.list(path, undefined, 'payouts'),
+    deferredCharges: deferredCharges(cluster),
+    deaths: cluster.deaths,
+  };
 }

@@ -10,6 +10,8 @@ export interface Request {
   wallet?: string;
   body?: object;
   headers?: Record<string, string>;
+  /** For an answer that is not in the API's own shape. */
+  read?: (response: Response) => Promise<Reply>;
 }
 
 /** The fields that callers act on. */
@@ -96,15 +98,16 @@ export class Callers {
     }
   }
 
-  /** Oldest first. */
-  async list<Item>(path: string, wallet?: string): Promise<Item[]> {
+  /** Oldest first. `field` names a list that is only a part of the answer. */
+  async list<Item>(path: string, wallet?: string, field?: string): Promise<Item[]> {
     const items: Item[] = [];
     for (let cursor = ''; ;) {
-      const page = await this.ask<{ data: Item[]; next_cursor: string | null }>({
+      const answer = await this.ask<Record<string, unknown>>({
         method: 'GET',
         path: `${path}${path.includes('?') ? '&' : '?'}limit=1000${cursor}`,
         wallet,
       });
+      const page = (field ? answer[field] : answer) as { data: Item[]; next_cursor: string | null };
       items.push(...page.data);
       if (!page.next_cursor) return items.reverse();
       cursor = `&cursor=${page.next_cursor}`;
@@ -121,8 +124,9 @@ export class Callers {
     for (let attempt = 0; ; attempt++) {
       await this.pause(attempt);
       const reply = await this.send({ ...request, wallet: call.wallet }, call.key);
-      call.answers.push(toAnswer(reply));
-      if (!isUnknown(reply) && !isPending?.(reply)) return reply;
+      const answer = toAnswer(reply);
+      call.answers.push(answer);
+      if (!isUnknown(answer) && !isPending?.(reply)) return reply;
     }
   }
 
@@ -132,7 +136,7 @@ export class Callers {
   }
 
   private async send(
-    { method = 'POST', path, wallet, body, headers }: Request,
+    { method = 'POST', path, wallet, body, headers, read }: Request,
     key?: string,
   ): Promise<Reply> {
     const api = this.cluster.urlOf(APIS[this.requests++ % APIS.length] ?? 'api1');
@@ -148,6 +152,7 @@ export class Callers {
         body: body && JSON.stringify(body),
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
+      if (read) return await read(response);
       return { status: response.status, body: (await response.json()) as Body };
     } catch {
       return { status: 0, body: {} };

@@ -43,6 +43,7 @@ export interface Wallet {
   terms: Terms;
   cardId: string;
   customerId: string;
+  inferenceKey: string;
 }
 
 /** Saving the settings again is also how a paused auto-reload resumes. */
@@ -52,7 +53,10 @@ export async function saveAutoreload(callers: Callers, { id, reload }: Terms): P
 }
 
 /** An organization with a saved card, and nothing in its wallet. */
-export async function openWallet(callers: Callers, terms: Terms): Promise<Omit<Wallet, 'role'>> {
+export async function openWallet(
+  callers: Callers,
+  terms: Terms,
+): Promise<Omit<Wallet, 'role' | 'inferenceKey'>> {
   const { id, mode, isFrozen = false, monthlyLimit, monthlyBudget, approvalThreshold } = terms;
   const ask = <Result>(method: string, path: string, body?: Request['body']): Promise<Result> =>
     callers.ask({ method, path, body, wallet: id });
@@ -100,6 +104,8 @@ export async function assembleCast(callers: Callers, bank: Bank, size: number): 
   return mapFew(parts, async ({ role, terms }) => {
     const wallet = { role, ...(await openWallet(callers, terms)) };
     if (role.startsWith('challenged')) await bank.makeCard(wallet.cardId, 'authenticationRequired');
-    return wallet;
+    const body = { organization_id: terms.id, scopes: ['inference'] };
+    const { key } = await callers.ask<{ key: string }>({ path: '/v1/keys', body });
+    return { ...wallet, inferenceKey: key };
   });
 }

@@ -16,6 +16,8 @@ export interface Terms {
 
 export const BUDGETED_PROJECT = 'research';
 export const PRICING = { usdRate: '0.9', marginPercent: 20, bonusAbove: 3000, bonusPercent: 10 };
+/** Its rates are in dollars per million tokens. */
+export const MODEL = { id: 'chaos', input: '100.25', output: '9000.125', promptTokens: 7, feePercent: 5 };
 export const POSTPAID = {
   threshold_cents: 1500,
   base_limit_cents: 2000,
@@ -37,6 +39,8 @@ export const OPERATIONS = [
   'reject',
   'run',
   'finish',
+  'completion',
+  'payout',
   'reload',
   'collection',
   'checkout',
@@ -60,7 +64,7 @@ export interface Call {
   operation: Operation;
   wallet: string;
   key: string;
-  /** In cents, but for a finish, where it is the cost in dollars. */
+  /** In cents, but in dollars for a finish or a payout, and in tokens for a completion. */
   amount?: string;
   /** The hold, run, entry or payment that it is about. */
   target?: string;
@@ -137,9 +141,15 @@ export interface Evidence {
   readAt: string;
   calls: Call[];
   wallets: Books[];
+  /** The provider's, on the wallet rail. */
+  earnings: { completions: number; earned_usd: string; fee_usd: string; paid_out_usd: string };
+  payouts: { id: string; amount_usd: string }[];
+  /** Completions whose process logged that it could not charge them at once. */
+  deferredCharges: string[];
   deaths: string[];
 }
 
 export const isSuccess = ({ status }: Answer): boolean => status >= 200 && status < 300;
 /** The contract's "repeat with the same key". */
-export const isUnknown = ({ status }: Answer): boolean => [0, 429, 502, 503].includes(status);
+export const isUnknown = ({ status, code }: Answer): boolean =>
+  [0, 429, 502, 503].includes(status) || code === 'request_in_progress';

@@ -52,6 +52,11 @@ export const PLANTS: Record<string, Plant> = {
       ],
     ],
   },
+  'forgotten-completion': {
+    bug: "A completion's idempotency key is not kept",
+    breaks: ['doubled'],
+    edits: [['gateway/wallet/pay-by-wallet.js', 'if (key === undefined)', 'if (true)']],
+  },
   'lost-dispute': {
     bug: 'A trigger discards what disputes withdraw',
     breaks: ['unbooked'],

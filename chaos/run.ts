@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LOOPBACK } from '../cli/local/ports.js';
 import { gatherEvidence, hastenSweep, isBusy } from './aftermath.js';
 import { Bank } from './bank.js';
 import { Callers } from './callers.js';
@@ -9,7 +10,9 @@ import { APIS, type Cluster, WORKERS } from './cluster.js';
 import type { Evidence, Payment } from './evidence.js';
 import { KINDS_OF_KILL, Saboteur } from './faults.js';
 import { deadlineIn, waitWhile } from './flow.js';
+import { addProvider } from './inference.js';
 import { PAYING } from './paying.js';
+import { startProvider } from './provider.js';
 import { Random } from './random.js';
 import { Scene, type Stage, type Story } from './scene.js';
 import { SHORT_LIFE_SECONDS, SPENDING } from './spending.js';
@@ -118,12 +121,14 @@ export async function runChaos(cluster: Cluster, plan: Plan, stopped: AbortSigna
   const callers = new Callers(cluster, AbortSignal.any([stopped, over.signal]));
   const bank = new Bank(cluster.sandbox);
   const saboteur = new Saboteur(cluster, bank, random.fork('faults'));
+  const provider = await startProvider();
   try {
     await cluster.start(...APIS, ...WORKERS);
     const stage = {
       callers,
       bank,
       wallets: await assembleCast(callers, bank, plan.size),
+      providerId: await addProvider(callers, `http://${LOOPBACK}:${provider.port}`),
       contested: new Set<string>(),
     };
     const troupe = new Troupe(stage, random);
@@ -133,7 +138,7 @@ export async function runChaos(cluster: Cluster, plan: Plan, stopped: AbortSigna
     plan.progress('Waiting for the last answers');
     await saboteur.relent();
     const deadline = deadlineIn(plan.patienceMs, stopped);
-    await hastenSweep(cluster);
+    await hastenSweep(cluster, deadline);
     await waitWhile(() => troupe.playing.size > 0, deadline);
     if (troupe.failures.length > 0) throw troupe.failures[0];
     await sleep(SHORT_LIFE_SECONDS * 1000);
@@ -142,5 +147,6 @@ export async function runChaos(cluster: Cluster, plan: Plan, stopped: AbortSigna
     return { ...(await judge(stage, cluster, deadline)), saboteur, requests };
   } finally {
     over.abort();
+    await provider.stop();
   }
 }

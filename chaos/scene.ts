@@ -7,6 +7,7 @@ export interface Stage {
   callers: Callers;
   bank: Bank;
   wallets: Wallet[];
+  providerId: string;
   /** Payments that a story has taken to refund or dispute. */
   contested: Set<string>;
 }

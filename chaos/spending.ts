@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Reply } from './callers.js';
 import type { Wallet } from './cast.js';
 import { BUDGETED_PROJECT, isSuccess } from './evidence.js';
+import { completion, payout } from './inference.js';
 import type { Scene, Story } from './scene.js';
 
 const MOST_CENTS = 60;
@@ -120,7 +121,7 @@ const run: Story = async (scene) => {
 };
 
 const WEIGHTS: [Story, number][] = [
-  [debit, 56],
+  [debit, 49],
   [batch, 6],
   [(scene) => overdraw(scene, scene.wallet(), scene.cents(MOST_CENTS)), 2],
   [signal, 3],
@@ -129,6 +130,8 @@ const WEIGHTS: [Story, number][] = [
   [hold, 13],
   [(scene) => hold(scene, scene.wallet('enterprise'), '100'), 1],
   [run, 10],
+  [completion, 6],
+  [payout, 1],
 ];
 
 export const SPENDING: Story[] = WEIGHTS.flatMap(([story, weight]) => Array<Story>(weight).fill(story));

@@ -9,6 +9,7 @@ import {
   PRICING,
 } from '../evidence.js';
 import { cents, percent, show, times } from './cents.js';
+import { isOfCompletion } from './gateway.js';
 import { type Case, type Check, groupBy } from './violation.js';
 
 const SPEND = [
@@ -29,6 +30,9 @@ const REFUSALS: Partial<Record<Operation, string[]>> = {
   hold: SPEND,
   approve: SPEND,
   run: SPEND,
+  // Its answer was lost with the process that served it.
+  completion: [...SPEND, 'already_exists'],
+  payout: ['invalid_request'],
   'card hold': [...SPEND, ...CHARGE],
   // Its expiry can pass during an outage.
   grant: ['invalid_request'],
@@ -43,7 +47,7 @@ const REFUSALS: Partial<Record<Operation, string[]>> = {
 export const wasAccepted = (call: Call): boolean => call.answers.some(isSuccess);
 const describe = (call: Call): string => `${call.operation} ${call.key}`;
 
-export const answersKeepTheContract: Check = function* ({ calls }) {
+export const answersKeepTheContract: Check = function* ({ calls, deferredCharges }) {
   for (const call of calls) {
     const allowed = call.skipsGates ? [] : (REFUSALS[call.operation] ?? []);
     const isStray = (answer: Answer): boolean =>
@@ -52,7 +56,10 @@ export const answersKeepTheContract: Check = function* ({ calls }) {
     if (stray) yield ['broken', `${describe(call)} was answered ${stray.status} ${stray.code ?? ''}`];
     if (call.answers.every(isUnknown)) yield ['unfinished', `${describe(call)} never learned its outcome`];
     const ids = new Set(
-      call.answers.filter(isSuccess).flatMap((answer) => answer.id ?? answer.paymentId ?? []),
+      call.answers
+        .filter(isSuccess)
+        .flatMap((answer) => answer.id ?? answer.paymentId ?? [])
+        .filter((id) => !deferredCharges.includes(id)),
     );
     if (ids.size > 1) yield ['doubled', `${describe(call)} was answered with ${[...ids].join(' and ')}`];
   }
@@ -106,7 +113,10 @@ export const acceptedTargets = ({ calls }: Case, operation: Operation): Set<stri
   );
 
 export const promisesAreKept: Check = function* (wallet) {
-  const posted = groupBy(wallet.entries, purposeOf);
+  const posted = groupBy(
+    wallet.entries.filter((entry) => !isOfCompletion(entry)),
+    purposeOf,
+  );
   const [approved, voided] = [acceptedTargets(wallet, 'approve'), acceptedTargets(wallet, 'void')];
   const promised = new Set<string>();
   for (const call of wallet.calls.filter(wasAccepted)) {

@@ -2,6 +2,7 @@
 import type { Evidence } from '../evidence.js';
 import { answersKeepTheContract, promisesAreKept } from './answers.js';
 import { gatesHeld } from './gates.js';
+import { completionsAreCharged, providerIsPaid } from './gateway.js';
 import { addsUp, holdsEnd, lotsAgree, reversalsFit } from './ledger.js';
 import {
   chargesAreBooked,
@@ -16,6 +17,7 @@ import { type Check, groupBy, type Violation } from './violation.js';
 const CHECKS: Check[] = [
   answersKeepTheContract,
   promisesAreKept,
+  completionsAreCharged,
   addsUp,
   holdsEnd,
   lotsAgree,
@@ -39,8 +41,9 @@ function* checkNumbering({ wallets }: Evidence): Iterable<Violation> {
 
 export function check(evidence: Evidence): Violation[] {
   const callsTo = groupBy(evidence.calls, (call) => call.wallet);
+  const { readAt, deferredCharges } = evidence;
   const ofWallets = evidence.wallets.flatMap((books) => {
-    const wallet = { ...books, calls: callsTo.get(books.terms.id) ?? [], readAt: evidence.readAt };
+    const wallet = { ...books, calls: callsTo.get(books.terms.id) ?? [], readAt, deferredCharges };
     return CHECKS.flatMap((each) => [...each(wallet)]).map(([rule, detail]) => ({
       rule,
       wallet: books.terms.id,
@@ -48,5 +51,6 @@ export function check(evidence: Evidence): Violation[] {
     }));
   });
   const deaths = evidence.deaths.map((detail): Violation => ({ rule: 'broken', wallet: '', detail }));
-  return [...ofWallets, ...checkNumbering(evidence), ...deaths];
+  const ofProvider = [...providerIsPaid(evidence)].map(([rule, detail]) => ({ rule, wallet: '', detail }));
+  return [...ofWallets, ...ofProvider, ...checkNumbering(evidence), ...deaths];
 }

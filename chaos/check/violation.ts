@@ -1,4 +1,4 @@
-import type { Books, Call } from '../evidence.js';
+import type { Books, Evidence } from '../evidence.js';
 
 export const RULES = {
   missing: 'Everything acknowledged is in the books',
@@ -9,6 +9,7 @@ export const RULES = {
   gate: 'No spend passed a gate',
   overcharged: 'No charge passed a cap, or came before it was due',
   unbooked: "The ledger agrees with Stripe's charges, refunds and disputes",
+  unearned: 'The provider earned what was debited, and was paid no more',
   unfinished: 'Every request, hold and payment ended',
   broken: 'No answer was outside the contract, and no process died by itself',
 } as const;
@@ -21,10 +22,7 @@ export interface Violation {
 }
 
 /** One wallet's books, with the calls that were made to it. */
-export interface Case extends Books {
-  calls: Call[];
-  readAt: string;
-}
+export type Case = Books & Pick<Evidence, 'calls' | 'readAt' | 'deferredCharges'>;
 
 export type Check = (wallet: Case) => Iterable<[Rule, string]>;
 

@@ -27,6 +27,7 @@ test(
       'signalled debit',
       'hold',
       'finish',
+      'completion',
       'checkout',
       'refund',
     ])
