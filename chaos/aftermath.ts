@@ -5,22 +5,25 @@ import { mapFew, waitWhile } from './flow.js';
 import type { Stage } from './scene.js';
 
 /**
- * Brings forward the timers that a run would otherwise sit out for minutes: the next read of Stripe's events, the
- * second look at abandoned completions, and the sweep, which a worker runs when it starts.
+ * Brings forward the two timers that stand in for lost webhooks, which a run would otherwise sit out for
+ * minutes: the next read of Stripe's events, and the sweep, which a worker runs when it starts.
  */
-export async function hastenSweep(cluster: Cluster, deadline: AbortSignal): Promise<void> {
+export async function hastenSweep(cluster: Cluster): Promise<void> {
+  await cluster.kill('worker1');
+  await cluster.query('update stripe_cursors set next_read_at = now()');
+  await cluster.start('worker1');
+}
+
+/** Stands in for the first of the two sweeps that close a completion whose process has died. */
+export async function doubtSilentCompletions(cluster: Cluster, deadline: AbortSignal): Promise<void> {
   // One that is alive is silent for at most the 15 s that it may wait for a reload.
   const recent = `seen_at > now() - interval '20 seconds'`;
-  await waitWhile(
-    async () => (await cluster.query(`select from open_completions where ${recent}`)).length > 0,
-    deadline,
-  );
-  await cluster.kill('worker1');
+  const mayBeAlive = async (): Promise<boolean> =>
+    (await cluster.query(`select from open_completions where ${recent}`)).length > 0;
+  await waitWhile(mayBeAlive, deadline);
   await cluster.query(
     `update open_completions set doubted_at = now() - interval '1 minute' where not ${recent}`,
   );
-  await cluster.query('update stripe_cursors set next_read_at = now()');
-  await cluster.start('worker1');
 }
 
 /** Only for knowing when to look. What is right is for the checker to say. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LOOPBACK } from '../cli/local/ports.js';
-import { gatherEvidence, hastenSweep, isBusy } from './aftermath.js';
+import { doubtSilentCompletions, gatherEvidence, hastenSweep, isBusy } from './aftermath.js';
 import { Bank } from './bank.js';
 import { Callers } from './callers.js';
 import { assembleCast } from './cast.js';
@@ -138,7 +138,8 @@ export async function runChaos(cluster: Cluster, plan: Plan, stopped: AbortSigna
     plan.progress('Waiting for the last answers');
     await saboteur.relent();
     const deadline = deadlineIn(plan.patienceMs, stopped);
-    await hastenSweep(cluster, deadline);
+    await doubtSilentCompletions(cluster, deadline);
+    await hastenSweep(cluster);
     await waitWhile(() => troupe.playing.size > 0, deadline);
     if (troupe.failures.length > 0) throw troupe.failures[0];
     await sleep(SHORT_LIFE_SECONDS * 1000);
