@@ -62,6 +62,18 @@ describe('the debit signal', () => {
     expect((await send(1, 'other', { project_id: 'none' })).body.errors[0].field).toBe('project_id');
   });
 
+  test('is never acknowledged by the route and then found too large', async () => {
+    const acme = await stack.organization();
+    // JSON spells each of these with six characters.
+    const longest = (length: number) => '\u0001'.repeat(length);
+    const metadata = Object.fromEntries(times(50, (index) => [longest(98) + index, longest(500)]));
+    const { status } = await acme.debit(5, { metadata, description: longest(1000) }, { headers: ASYNC });
+    expect([202, 400]).toContain(status);
+    await signal(acme.id, { amount_cents: 1, idempotency_key: 'last' });
+    await eventually(async () => expect((await acme.ledger()).at(-1).idempotency_key).toBe('last'));
+    expect(await acme.balance()).toBe(status === 202 ? -6 : -1);
+  });
+
   test('takes each of its arguments for a debit', async () => {
     const acme = await stack.organization();
     await acme.ok('GET', 'status');
