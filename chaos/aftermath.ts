@@ -59,7 +59,7 @@ const deferredCharges = ({ logs }: Cluster): string[] =>
     .flatMap(({ lines }) => lines.filter((line) => line.includes('Charging a completion failed')))
     .flatMap((line) => /cmpl_\w+/.exec(line)?.[0] ?? []);
 
-/** Through the public API and Stripe's, never from Cistern's tables. */
+/** Through the public API, Stripe's and the logs, never from Cistern's tables. */
 export async function gatherEvidence(stage: Stage, cluster: Cluster): Promise<Evidence> {
   const readAt = new Date().toISOString();
   const stripeBooksOf = await stage.bank.readBooks();

@@ -8,7 +8,7 @@ import {
   type Operation,
   PRICING,
 } from '../evidence.js';
-import { cents, percent, show, times } from './cents.js';
+import { cents, percent, show, toCents } from './cents.js';
 import { isOfCompletion } from './gateway.js';
 import { type Case, type Check, groupBy } from './violation.js';
 
@@ -77,8 +77,7 @@ function sizeOf(entry: Entry): bigint {
   return entry.kind === 'debit' || (entry.kind === 'reversal' && amount < 0n) ? -amount : amount;
 }
 
-const chargeFor = (dollars: bigint): bigint =>
-  percent(times(dollars * 100n, PRICING.usdRate), 100 + PRICING.marginPercent);
+const chargeFor = (dollars: bigint): bigint => percent(toCents(dollars), 100 + PRICING.marginPercent);
 
 /** The entry that an accepted call must have left, if any. */
 function promiseOf(call: Call, approved: Set<string | undefined>): [string, bigint] | undefined {

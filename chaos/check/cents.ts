@@ -1,4 +1,6 @@
 // The checker's own arithmetic, so that a fault in Cistern's cannot hide itself. It has more places than Cistern keeps.
+import { PRICING } from '../evidence.js';
+
 const PLACES = 18;
 const UNIT = 10n ** BigInt(PLACES);
 
@@ -15,6 +17,7 @@ export function show(amount: bigint): string {
 
 export const times = (amount: bigint, factor: string | number): bigint => (amount * cents(factor)) / UNIT;
 export const percent = (amount: bigint, rate: number): bigint => times(amount, rate) / 100n;
+export const toCents = (dollars: bigint): bigint => times(dollars * 100n, PRICING.usdRate);
 
 export const total = <Item>(items: Item[], amountOf: (item: Item) => string | number): bigint =>
   items.reduce((sum, item) => sum + cents(amountOf(item)), 0n);

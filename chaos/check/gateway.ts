@@ -1,13 +1,12 @@
 // Completions, against the ledger and the provider's earnings.
-import { type Answer, type Entry, type Evidence, isSuccess, MODEL, PRICING } from '../evidence.js';
-import { cents, percent, show, times, total } from './cents.js';
+import { type Answer, type Entry, type Evidence, isSuccess, MODEL } from '../evidence.js';
+import { cents, percent, show, times, toCents, total } from './cents.js';
 import { type Check, groupBy, type Rule } from './violation.js';
 
 export const isOfCompletion = (entry: Entry): boolean => entry.run_id?.startsWith('cmpl_') ?? false;
 const debitsIn = (entries: Entry[]): Entry[] =>
   entries.filter((entry) => entry.kind === 'debit' && isOfCompletion(entry));
 
-const toCents = (dollars: bigint): bigint => times(dollars * 100n, PRICING.usdRate);
 const priceOf = (tokens: string): bigint =>
   toCents(times(cents(MODEL.input), MODEL.promptTokens) + times(cents(MODEL.output), tokens)) / 1_000_000n;
 

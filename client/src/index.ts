@@ -27,7 +27,7 @@ export type Schemas = components['schemas'];
 export interface Cistern extends Methods {
   /** The same client, acting for an organization. An organization's own key needs none. */
   organization(id: string): Cistern;
-  /** Records usage that has already happened, and resolves once Temporal has it. It may overdraw. */
+  /** Records usage that has already happened, and resolves once it is stored durably. It may overdraw. */
   queueDebit(params: Params<'createDebit'>, options?: CallOptions): Promise<void>;
   /**
    * Asks the wallet, calls the model, and charges the usage in its OpenAI or Anthropic response or stream.
