@@ -20,6 +20,8 @@ export function tryParseDecimal(text: string): Decimal | undefined {
 }
 
 export function parseDecimal(text: string): Decimal {
+  // Most amounts in a wallet's row are zero.
+  if (text === '0') return 0n;
   const value = tryParseDecimal(text);
   if (value === undefined) throw new RangeError(`${text} is not a decimal number`);
   return value;

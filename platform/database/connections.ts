@@ -1,5 +1,4 @@
 import pg from 'pg';
-import { parseDecimal } from '../decimal.js';
 import { classify, DatabaseUnavailable, faultOf, isLockTimeout } from './errors.js';
 import { isPooled } from './pooler.js';
 
@@ -12,10 +11,6 @@ export interface Connection {
   /** How often the server had been lost when this one was opened. */
   era: number;
 }
-
-const types = new pg.TypeOverrides();
-types.setTypeParser(pg.types.builtins.NUMERIC, parseDecimal);
-types.setTypeParser(pg.types.builtins.INT8, Number);
 
 const ignore = (): void => undefined;
 
@@ -37,7 +32,6 @@ export class Connections {
       application_name: APPLICATION_NAME,
       max,
       pipeline: true,
-      types,
       keepAlive: true,
       connectionTimeoutMillis: Math.min(timeoutMs, 10_000),
       query_timeout: timeoutMs,
