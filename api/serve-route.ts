@@ -25,7 +25,9 @@ export interface Services {
 }
 
 const NO_FIELDS = z.strictObject({});
-const pathParameter = field.text(255);
+const pathParameter = z.compile(field.text(255));
+const idempotencyKey = z.compile(field.idempotencyKey);
+const NOT_ASCII = /[\u0080-\u00ff]/;
 
 /** Whatever the Content-Type says: `curl -d` labels JSON as a form. */
 const bodyReader = express.raw({ limit: '1mb', type: () => true });
@@ -63,9 +65,9 @@ export function idempotencyKeyOf(
     return undefined;
   }
   // Node reads headers as Latin-1. A key sent as UTF-8 must equal the same key in a batch's JSON.
-  const bytes = Buffer.from(header, 'latin1');
+  const bytes = NOT_ASCII.test(header) && Buffer.from(header, 'latin1');
   return orThrow(
-    field.check(field.idempotencyKey, isUtf8(bytes) ? bytes.toString() : header, 'Idempotency-Key'),
+    field.check(idempotencyKey, bytes && isUtf8(bytes) ? bytes.toString() : header, 'Idempotency-Key'),
   );
 }
 
@@ -153,9 +155,10 @@ async function respond(
   return undefined;
 }
 
-export function serveRoute(shared: Services, route: Route): RequestHandler {
+export function serveRoute(shared: Services, declared: Route): RequestHandler {
   const { billing, precedence } = shared;
-  const spends = isSpend(route);
+  const spends = isSpend(declared);
+  const route = spends && declared.body ? { ...declared, body: z.compile(declared.body) } : declared;
   const services = spends ? { ...shared, billing: { ...billing, db: billing.spendDb } } : shared;
   return async (request, response) => {
     const asker = await askerOf(services, route, request);

@@ -12,9 +12,10 @@ import { answer, Reply } from '../reply.js';
 import { BILLING, OPERATOR_SPEND, route } from '../route.js';
 
 const BatchedDebit = KeyedDebit.safeExtend({ organization_id: field.identifier });
+const CompiledDebit = z.compile(BatchedDebit);
 
 function debitInBatch(billing: Billing, item: unknown): ReturnType<typeof debit> {
-  const checked = field.check(BatchedDebit, item, 'debit');
+  const checked = field.check(CompiledDebit, item, 'debit');
   return isRefusal(checked) ? Promise.resolve(checked) : debit(billing, checked.organization_id, checked);
 }
 
