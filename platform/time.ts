@@ -26,10 +26,14 @@ export const isoOrNull = (time: Date | null): string | null => time?.toISOString
 export const formatDay = (time: Date): string =>
   time.toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
 
-let lastFormatted = { ms: NaN, text: '' };
+const formatted = new Map<number, string>();
 
-/** RFC 3339. The entries of a batch share their time, so the last answer is kept. */
+/** RFC 3339. The rows of a batch share a few times, so the last answers are kept. */
 export function formatTime(time: Date): string {
-  if (time.getTime() !== lastFormatted.ms) lastFormatted = { ms: time.getTime(), text: time.toISOString() };
-  return lastFormatted.text;
+  let text = formatted.get(time.getTime());
+  if (text === undefined) {
+    if (formatted.size >= 16) formatted.clear();
+    formatted.set(time.getTime(), (text = time.toISOString()));
+  }
+  return text;
 }

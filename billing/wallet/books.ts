@@ -24,7 +24,7 @@ import { loadDisputes } from './load-debts.js';
 import { loadLimitsOfScopes } from './load-limits.js';
 import { loadPlans } from './load-plans.js';
 import { LotCounts } from './lot-counts.js';
-import { findNextLotExpiry, loadDueLots, loadFirstLots, saveLots } from './lots.store.js';
+import { findNextLotExpiry, insertLots, loadDueLots, loadFirstLots, updateLots } from './lots.store.js';
 import { insertValueChanges, savePeriods } from './periods.store.js';
 import { saveRateUsage } from './rate-usage.store.js';
 import { saveMemberTotals } from './member-totals.store.js';
@@ -171,6 +171,9 @@ export async function catchUp(
 
 const limitsIn = ({ limits }: Book): Limit[] => (limits.size === 0 ? [] : [...limits.values()].flat());
 
+/** A lot has the sequence of the entry that opened it. */
+const isNew = (lot: Lot, { loaded }: OpenBook): boolean => lot.sequence > loaded.sequence;
+
 /** Queues a fixed number of statements, however many wallets and commands there were. */
 export function saveBooks(tx: Transaction, books: OpenBook[]): void {
   if (books.length === 0) return;
@@ -188,7 +191,8 @@ export function saveBooks(tx: Transaction, books: OpenBook[]): void {
     together([
       ...write(saveTotals, (book) => [book.wallet]),
       ...write(insertEntries, (book) => book.entries),
-      ...write(saveLots, (book) => book.changedLots),
+      ...write(insertLots, (book) => [...book.changedLots].filter((lot) => isNew(lot, book))),
+      ...write(updateLots, (book) => [...book.changedLots].filter((lot) => !isNew(lot, book))),
       ...write(saveSpend, (book) => book.spend.values()),
       ...write(saveUsage, (book) => book.usage),
       ...write(saveRateUsage, (book) => book.rateUsage.values()),

@@ -1,14 +1,7 @@
+import { Columns } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
-import {
-  andEquals,
-  insertInto,
-  NOTHING,
-  type Scoped,
-  type Sql,
-  sql,
-  wanted,
-} from '../../platform/database/sql.js';
+import { andEquals, NOTHING, type Scoped, type Sql, sql, wanted } from '../../platform/database/sql.js';
 import type { Cents } from '../kernel/money.js';
 import { type Entry, type EntryKind, sequenceOf } from '../ledger/entry.rules.js';
 
@@ -24,7 +17,36 @@ export interface EntryFilter {
   to?: Date;
 }
 
-export const insertEntries = (entries: Entry[]): Sql => insertInto(sql`entries`, entries);
+const ENTRIES = new Columns<Entry>({
+  organizationId: 'text',
+  sequence: 'bigint',
+  id: 'text',
+  kind: 'text',
+  amount: 'numeric',
+  balanceAfter: 'numeric',
+  heldChange: 'numeric',
+  heldAfter: 'numeric',
+  lotChanges: 'jsonb',
+  projectId: 'text',
+  smithId: 'text',
+  customerId: 'text',
+  paymentId: 'text',
+  holdId: 'text',
+  runId: 'text',
+  reversesId: 'text',
+  idempotencyKey: 'text',
+  description: 'text',
+  metadata: 'json',
+  items: 'json',
+  receiptAvailable: 'numeric',
+  receiptCredits: 'numeric',
+  receiptBillingMode: 'text',
+  effectiveAt: 'timestamptz',
+  createdAt: 'timestamptz',
+});
+
+export const insertEntries = (entries: Entry[]): Sql =>
+  sql`insert into entries (${ENTRIES.names}) ${ENTRIES.select(entries)}`;
 
 export const findDebitsByKey = (db: Queryable, keys: readonly Scoped[]): Promise<Entry[]> =>
   db.query(sql`

@@ -1,3 +1,4 @@
+import { Columns, updater } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
 import { insertInto, type Sql, sql } from '../../platform/database/sql.js';
@@ -22,11 +23,26 @@ export const loadFirstLots = (db: Queryable, organizationIds: string[], counts: 
       (select ${COLUMNS} from lots where organization_id = wallet and is_open and lapsed = false
        order by priority, expires_at, category = 'paid', sequence limit count)) as lot`);
 
-export const saveLots = (lots: Lot[]): Sql => sql`
-  ${insertInto(sql`lots`, lots)}
-  on conflict (organization_id, sequence) do update
-  set remaining = excluded.remaining, expired = excluded.expired, taken_back = excluded.taken_back, lapsed = excluded.lapsed,
-      settled = excluded.settled, forgiven = excluded.forgiven, disputed = excluded.disputed, disputed_at = excluded.disputed_at`;
+export const insertLots = (lots: Lot[]): Sql => insertInto(sql`lots`, lots);
+
+const CHANGING = {
+  organizationId: 'text',
+  sequence: 'bigint',
+  remaining: 'numeric',
+  expired: 'numeric',
+  takenBack: 'numeric',
+  lapsed: 'boolean',
+  settled: 'numeric',
+  forgiven: 'numeric',
+  disputed: 'numeric',
+  disputedAt: 'timestamptz',
+} as const;
+
+export const updateLots = updater(
+  sql`lots`,
+  ['organizationId', 'sequence'],
+  new Columns<Pick<Lot, keyof typeof CHANGING>>(CHANGING),
+);
 
 /** Adds spent lots to a book. Where the book has a lot already, its own copy is the fresher one. */
 async function loadInto(db: Queryable, book: Book, select: Sql): Promise<Lot[]> {

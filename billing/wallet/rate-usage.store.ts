@@ -1,12 +1,22 @@
+import { Columns } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
-import { insertInto, type Scoped, type Sql, sql, wanted } from '../../platform/database/sql.js';
+import { type Scoped, type Sql, sql, wanted } from '../../platform/database/sql.js';
 import type { Period } from '../directory/period.rules.js';
 import { started } from '../directory/rates/rates.store.js';
 import type { RateUsage } from '../ledger/items.rules.js';
 import type { NamedRateUsage } from '../ledger/rate-usage.view.js';
 
+const CHANGES = new Columns<RateUsage>({
+  organizationId: 'text',
+  rate: 'text',
+  period: 'text',
+  quantity: 'numeric',
+  billed: 'numeric',
+  drawn: 'numeric',
+});
+
 export const saveRateUsage = (changes: RateUsage[]): Sql => sql`
-  ${insertInto(sql`rate_usage`, changes)}
+  insert into rate_usage (${CHANGES.names}) ${CHANGES.select(changes)}
   on conflict (organization_id, rate, period) do update
   set quantity = rate_usage.quantity + excluded.quantity, billed = rate_usage.billed + excluded.billed,
       drawn = rate_usage.drawn + excluded.drawn`;

@@ -1,11 +1,21 @@
+import { Columns } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
-import { insertInto, type Sql, sql } from '../../platform/database/sql.js';
+import { type Sql, sql } from '../../platform/database/sql.js';
 import type { Cents } from '../kernel/money.js';
 import type { Limit } from '../ledger/limits/limit.rules.js';
 import type { SpendChange } from '../ledger/limits/spend.rules.js';
 
+const CHANGES = new Columns<SpendChange>({
+  organizationId: 'text',
+  scope: 'text',
+  scopeId: 'text',
+  startsAt: 'timestamptz',
+  drawn: 'numeric',
+  counted: 'numeric',
+});
+
 export const saveSpend = (changes: SpendChange[]): Sql => sql`
-  ${insertInto(sql`spend`, changes)}
+  insert into spend (${CHANGES.names}) ${CHANGES.select(changes)}
   on conflict (organization_id, scope, scope_id, starts_at) do update
   set drawn = spend.drawn + excluded.drawn, counted = spend.counted + excluded.counted`;
 

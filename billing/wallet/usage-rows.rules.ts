@@ -25,8 +25,8 @@ export interface UsageFigures {
   charged: Cents;
 }
 
-/** What a transaction adds to a row of `usage_rollups`. A figure that is absent is zero, which spares a debit most of them. */
-interface Addition extends Partial<UsageFigures> {
+/** What a transaction adds to a row of `usage_rollups`. */
+export interface Addition extends UsageFigures {
   organizationId: string;
   period: Period;
   smithId: string;
@@ -34,12 +34,11 @@ interface Addition extends Partial<UsageFigures> {
   projectId: string;
   model: string;
   lastDay: Date;
-  charged: Cents;
   countedInDay: Cents;
   countedInWeek: Cents;
-  reversedEarlier?: Cents;
-  runsBegun?: number;
-  runsServed?: number;
+  reversedEarlier: Cents;
+  runsBegun: number;
+  runsServed: number;
 }
 
 const figuresOf = (call: UsageFigures): UsageFigures => ({
@@ -100,22 +99,30 @@ function addCharge(
     charged: 0n,
     countedInDay: 0n,
     countedInWeek: 0n,
+    reversedEarlier: 0n,
+    inputTokens: 0,
+    outputTokens: 0,
+    cacheReadTokens: 0,
+    cacheWriteTokens: 0,
+    costUsd: 0n,
+    runsBegun: 0,
+    runsServed: 0,
   };
   rows.set(key, row);
   row.charged += charged;
   const isOfToday = spentAt.getTime() >= row.lastDay.getTime();
   if (isOfToday) row.countedInDay += charged;
   if (isOfToday || spentAt >= windowStart(WEEK, postedAt)) row.countedInWeek += charged;
-  if (!isOfToday && spentAt < startOfMonth(at)) row.reversedEarlier = (row.reversedEarlier ?? 0n) - charged;
+  if (!isOfToday && spentAt < startOfMonth(at)) row.reversedEarlier -= charged;
   return row;
 }
 
 function addFigures(row: Addition, call: UsageFigures): void {
-  row.inputTokens = (row.inputTokens ?? 0) + call.inputTokens;
-  row.outputTokens = (row.outputTokens ?? 0) + call.outputTokens;
-  row.cacheReadTokens = (row.cacheReadTokens ?? 0) + call.cacheReadTokens;
-  row.cacheWriteTokens = (row.cacheWriteTokens ?? 0) + call.cacheWriteTokens;
-  row.costUsd = (row.costUsd ?? 0n) + call.costUsd;
+  row.inputTokens += call.inputTokens;
+  row.outputTokens += call.outputTokens;
+  row.cacheReadTokens += call.cacheReadTokens;
+  row.cacheWriteTokens += call.cacheWriteTokens;
+  row.costUsd += call.costUsd;
 }
 
 /** A run begins in the row of its first call. Its items go where a debit would, in the row without a model. */
@@ -130,11 +137,11 @@ function addRun(
     addFigures(row, call);
     served.add(row);
   }
-  for (const row of served) row.runsServed = (row.runsServed ?? 0) + 1;
+  for (const row of served) row.runsServed += 1;
   const forItems = record.charged - sum(calls.map((call) => call.charged));
   const ofItems = forItems !== 0n || calls.length === 0 ? addCharge(rows, record, '', forItems) : undefined;
   const [first = ofItems] = served;
-  if (first) first.runsBegun = (first.runsBegun ?? 0) + 1;
+  if (first) first.runsBegun += 1;
 }
 
 /** One for each row. The records of one wallet must all have been posted at the same time, as those of a book are. */

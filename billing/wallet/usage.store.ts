@@ -1,19 +1,35 @@
+import { Columns } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
 import { type Page, type PageRequest, readPage } from '../../platform/database/page.js';
-import { andEquals, insertInto, rowsOf, type Sql, sql } from '../../platform/database/sql.js';
+import { andEquals, insertInto, type Sql, sql } from '../../platform/database/sql.js';
 import { attributedTo, type UsageFilter } from '../directory/usage-filter.store.js';
 import type { UsageRecord } from '../ledger/usage.rules.js';
-import { additionsOf, callsOf, type RecordedCall } from './usage-rows.rules.js';
+import { type Addition, additionsOf, callsOf, type RecordedCall } from './usage-rows.rules.js';
 
-const addToRollups = (additions: object[]): Sql => sql`
-  insert into usage_rollups as rollup
-    (organization_id, period, smith_id, customer_id, project_id, model, input_tokens, output_tokens,
-     cache_read_tokens, cache_write_tokens, cost_usd, charged, runs_begun, runs_served,
-     last_day, counted_in_day, counted_in_week, reversed_earlier, dated)
-  select organization_id, period, smith_id, customer_id, project_id, model, coalesce(input_tokens, 0), coalesce(output_tokens, 0),
-         coalesce(cache_read_tokens, 0), coalesce(cache_write_tokens, 0), coalesce(cost_usd, 0), charged,
-         coalesce(runs_begun, 0), coalesce(runs_served, 0), last_day, counted_in_day, counted_in_week, coalesce(reversed_earlier, 0), charged
-  from ${rowsOf(sql`usage_rollups`, additions)}
+const ADDITIONS = new Columns<Addition>({
+  organizationId: 'text',
+  period: 'text',
+  smithId: 'text',
+  customerId: 'text',
+  projectId: 'text',
+  model: 'text',
+  inputTokens: 'bigint',
+  outputTokens: 'bigint',
+  cacheReadTokens: 'bigint',
+  cacheWriteTokens: 'bigint',
+  costUsd: 'numeric',
+  charged: 'numeric',
+  runsBegun: 'bigint',
+  runsServed: 'bigint',
+  lastDay: 'timestamptz',
+  countedInDay: 'numeric',
+  countedInWeek: 'numeric',
+  reversedEarlier: 'numeric',
+});
+
+const addToRollups = (additions: Addition[]): Sql => sql`
+  insert into usage_rollups as rollup (${ADDITIONS.names}, dated)
+  select *, charged from (${ADDITIONS.select(additions)}) as additions
   on conflict (organization_id, period, smith_id, customer_id, project_id, model) do update set
     input_tokens = rollup.input_tokens + excluded.input_tokens,
     output_tokens = rollup.output_tokens + excluded.output_tokens,

@@ -1,5 +1,6 @@
+import { Columns, updater } from '../../platform/database/columns.js';
 import type { Queryable } from '../../platform/database/database.js';
-import { andEquals, rowsOf, type Sql, sql, update } from '../../platform/database/sql.js';
+import { andEquals, type Sql, sql, update } from '../../platform/database/sql.js';
 import { type Decimal, parseDecimal } from '../../platform/decimal.js';
 import { type Pack, postpaidTermsOf } from '../directory/currency.rules.js';
 import { sellingTermsOf } from '../directory/selling.rules.js';
@@ -9,26 +10,28 @@ import { SUBSCRIPTION_TIMES } from '../ledger/plans/subscription.rules.js';
 import type { OpenCharge, PauseReason, Wallet, WalletContext, WalletRow } from '../ledger/wallet.rules.js';
 
 /** The fields that spending changes. They are saved for a whole batch by one statement. */
-const TOTALS = [
-  'balance',
-  'maskedDebt',
-  'held',
-  'estimated',
-  'leasePace',
-  'leaseReach',
-  'sequence',
-  'changedAt',
-  'nextHoldExpiryAt',
-  'nextExpiryAt',
-  'collectAt',
-  'dueAt',
-  'isLow',
-  'isExhausted',
-  'lastRefusalCode',
-  'lastRefusalAt',
-  'refusalCount',
-] as const satisfies (keyof WalletRow)[];
-const IS_TOTAL = new Set<string>(TOTALS);
+const TOTAL_TYPES = {
+  organizationId: 'text',
+  balance: 'numeric',
+  maskedDebt: 'numeric',
+  held: 'numeric',
+  estimated: 'numeric',
+  leasePace: 'numeric',
+  leaseReach: 'numeric',
+  sequence: 'bigint',
+  changedAt: 'timestamptz',
+  nextHoldExpiryAt: 'timestamptz',
+  nextExpiryAt: 'timestamptz',
+  collectAt: 'timestamptz',
+  dueAt: 'timestamptz',
+  isLow: 'boolean',
+  isExhausted: 'boolean',
+  lastRefusalCode: 'text',
+  lastRefusalAt: 'timestamptz',
+  refusalCount: 'bigint',
+} as const;
+const TOTALS = new Columns<Pick<WalletRow, keyof typeof TOTAL_TYPES>>(TOTAL_TYPES);
+const IS_TOTAL = new Set<string>(TOTALS.fields);
 
 /**
  * Locks the wallets until the transaction ends, and says which it got. With `waitMs` it waits that long for
@@ -57,34 +60,38 @@ type Terms = Omit<
 >;
 type AsText<Row> = { [Field in keyof Row]: Row[Field] extends Decimal ? string : Row[Field] };
 
-/** What the query puts in `context`, to be replaced there, so that the wide row is never copied. */
-interface Joined extends Pick<WalletContext, 'automaticCharges'> {
-  card: Pick<Card, 'brand' | 'last4' | 'fingerprint' | 'country' | 'stops'> | null;
-  charge: AsText<OpenCharge> | null;
-  terms: [
-    creditValue: string,
-    usdRate: string | null,
-    threshold: string,
-    base: string,
-    growth: string,
-    max: string,
-    minCharge: string | null,
-    minTopup: string,
-    feePercent: string,
-    feeMin: string,
-    packsOnly: string,
-    creditName: string | null,
-    /** Only for a wallet that reloads by pack. */
-    packs: string | null,
-  ];
-}
+type TermsRow = [
+  automaticCharges: string,
+  creditValue: string,
+  usdRate: string | null,
+  threshold: string,
+  base: string,
+  growth: string,
+  max: string,
+  minCharge: string | null,
+  minTopup: string,
+  feePercent: string,
+  feeMin: string,
+  packsOnly: string,
+  creditName: string | null,
+];
 
-function termsOf(code: string, { automaticCharges, terms }: Joined): Terms {
-  const [creditValue, usdRate, threshold, base, growth, max, least, ...selling] = terms;
+/** What the query puts in `context`, to be replaced there, so that the wide row is never copied. */
+type Joined = [
+  /** Null where the row before has the same currency. */
+  terms: TermsRow | null,
+  /** Only for a wallet that reloads by pack. */
+  packs: Pack[] | null,
+  card: Pick<Card, 'brand' | 'last4' | 'fingerprint' | 'country' | 'stops'> | null,
+  charge: AsText<OpenCharge> | null,
+];
+
+function termsOf(code: string, terms: TermsRow): Terms {
+  const [automaticCharges, creditValue, usdRate, threshold, base, growth, max, least, ...selling] = terms;
   const [minTopup, feePercent, feeMin, packsOnly, creditName] = selling;
   const minCharge = least === null ? null : parseDecimal(least);
   return {
-    automaticCharges,
+    automaticCharges: automaticCharges === 'true',
     creditValue: parseDecimal(creditValue),
     creditName,
     selling: sellingTermsOf({
@@ -114,11 +121,6 @@ function reviveTimes(subscription: Record<string, unknown>): void {
   }
 }
 
-function packIn({ terms }: Joined, id: string | null): Pack | null {
-  if (id === null) return null;
-  return (JSON.parse(terms.at(-1) ?? '[]') as Pack[]).find((pack) => pack.id === id) ?? null;
-}
-
 /** A statement apart from the lock's, so that it sees all that the previous holder committed. */
 export async function loadWallets(db: Queryable, organizationIds: string[]): Promise<Wallet[]> {
   const rows = await db.query<{
@@ -127,41 +129,41 @@ export async function loadWallets(db: Queryable, organizationIds: string[]): Pro
     context: unknown;
     subscription: Record<string, unknown> | null;
   }>(sql`
-    select w.*, json_build_object(
-      'automaticCharges', (select automatic_charges from settings where only_row),
-      'terms', (select array[credit_value, usd_rate, postpaid_threshold, postpaid_base_limit,
-                             postpaid_growth_percent, postpaid_max_limit, min_charge, min_topup,
-                             purchase_fee_percent, purchase_fee_min, packs_only,
-                             case when shown_as = 'credits' then credit_name end,
-                             case when w.reload_pack_id is not null then packs end]::text[]
-                from currencies where code = w.currency),
-      'card', (select json_build_object('brand', brand, 'last4', last4, 'fingerprint', fingerprint,
-                                        'country', country, 'stops', stops) from cards
-               where organization_id = w.organization_id and id = w.default_card_id),
-      'charge', (select json_build_object('id', id, 'kind', kind, 'status', status, 'credit', (coalesce(credit, amount) + bonus)::text)
-                 from payments where organization_id = w.organization_id and closed_at is null
-                   and kind in ('reload', 'autoreload', 'postpaid', 'plan') limit 1)) as context
+    select w.*, json_build_array(
+      case when w.currency is distinct from lag(w.currency) over () then (
+        select array[(select automatic_charges from settings where only_row), credit_value, usd_rate, postpaid_threshold,
+                     postpaid_base_limit, postpaid_growth_percent, postpaid_max_limit, min_charge, min_topup,
+                     purchase_fee_percent, purchase_fee_min, packs_only,
+                     case when shown_as = 'credits' then credit_name end]::text[]
+        from currencies where code = w.currency) end,
+      case when w.reload_pack_id is not null then (select packs from currencies where code = w.currency) end,
+      (select json_build_object('brand', brand, 'last4', last4, 'fingerprint', fingerprint, 'country', country, 'stops', stops)
+       from cards where organization_id = w.organization_id and id = w.default_card_id),
+      (select json_build_object('id', id, 'kind', kind, 'status', status, 'credit', (coalesce(credit, amount) + bonus)::text)
+       from payments where organization_id = w.organization_id and closed_at is null
+         and kind in ('reload', 'autoreload', 'postpaid', 'plan') limit 1)) as context
     from wallets w where w.organization_id = any(${organizationIds})`);
   const byCurrency = new Map<string, Terms>();
   for (const row of rows) {
-    const joined = row.context as Joined;
-    const terms = byCurrency.get(row.currency) ?? termsOf(row.currency, joined);
-    byCurrency.set(row.currency, terms);
+    const [termsRow, packs, card, charge] = row.context as Joined;
+    if (termsRow && !byCurrency.has(row.currency))
+      byCurrency.set(row.currency, termsOf(row.currency, termsRow));
+    const terms = byCurrency.get(row.currency);
+    if (!terms) throw new Error(`The currency ${row.currency} has no terms`);
     const { automaticCharges, creditValue, creditName, selling, usdRate, postpaid } = terms;
-    const openCharge = joined.charge && { ...joined.charge, credit: parseDecimal(joined.charge.credit) };
     const context: WalletContext = {
       automaticCharges,
       creditValue,
       creditName,
       selling,
-      reloadPack: packIn(joined, row.reloadPackId),
+      reloadPack: packs?.find((pack) => pack.id === row.reloadPackId) ?? null,
       usdRate,
       postpaid,
-      card: joined.card && { brand: joined.card.brand, last4: joined.card.last4 },
-      cardFingerprint: joined.card?.fingerprint ?? null,
-      cardCountry: joined.card?.country ?? null,
-      cardStops: joined.card ? gravestFirst(joined.card.stops) : [],
-      openCharge,
+      card: card && { brand: card.brand, last4: card.last4 },
+      cardFingerprint: card?.fingerprint ?? null,
+      cardCountry: card?.country ?? null,
+      cardStops: card ? gravestFirst(card.stops) : [],
+      openCharge: charge && { ...charge, credit: parseDecimal(charge.credit) },
     };
     row.context = context;
     if (row.subscription) reviveTimes(row.subscription);
@@ -169,21 +171,7 @@ export async function loadWallets(db: Queryable, organizationIds: string[]): Pro
   return rows as unknown as Wallet[];
 }
 
-export function saveTotals(wallets: Wallet[]): Sql {
-  const rows = wallets.map((wallet) => {
-    const row: Record<string, unknown> = { organizationId: wallet.organizationId };
-    for (const field of TOTALS) row[field] = wallet[field];
-    return row;
-  });
-  return sql`
-    update wallets w
-    set balance = n.balance, masked_debt = n.masked_debt, held = n.held, estimated = n.estimated, sequence = n.sequence, changed_at = n.changed_at,
-        next_hold_expiry_at = n.next_hold_expiry_at, collect_at = n.collect_at,
-        next_expiry_at = n.next_expiry_at, due_at = n.due_at, is_low = n.is_low, is_exhausted = n.is_exhausted,
-        last_refusal_code = n.last_refusal_code, last_refusal_at = n.last_refusal_at,
-        refusal_count = n.refusal_count, lease_pace = n.lease_pace, lease_reach = n.lease_reach
-    from ${rowsOf(sql`wallets`, rows)} n where w.organization_id = n.organization_id`;
-}
+export const saveTotals = updater(sql`wallets`, ['organizationId'], TOTALS);
 
 function hasOtherChanges(wallet: WalletRow, loaded: WalletRow): boolean {
   let field: keyof WalletRow;

@@ -60,7 +60,7 @@ function memoize(convert: (name: string) => string): (name: string) => string {
 }
 
 export const toField = memoize((column) => column.replace(/_(.)/g, (_, next: string) => next.toUpperCase()));
-const toColumn = memoize((field) => {
+export const toColumn = memoize((field) => {
   if (!/^[a-z][a-zA-Z0-9]*$/.test(field)) throw new Error(`${field} cannot name a column`);
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 });

@@ -6,11 +6,13 @@ import { findStoredAnswers } from '../../billing/kernel/answers.store.js';
 import { findDebitsByKey } from '../../billing/wallet/entries.store.js';
 import { findHolds } from '../../billing/wallet/holds.store.js';
 import { findLimits } from '../../billing/wallet/limits.store.js';
+import { updateLots } from '../../billing/wallet/lots.store.js';
 import { findLatestUsage } from '../../billing/wallet/rate-usage.store.js';
 import { findRuns } from '../../billing/wallet/runs.store.js';
-import { lockWallets } from '../../billing/wallet/wallets.store.js';
+import { lockWallets, saveTotals } from '../../billing/wallet/wallets.store.js';
 import { sql } from '../../platform/database/sql.js';
 import { useStack } from '../support/stack.js';
+import { times } from '../support/wait.js';
 
 const stack = useStack({ worker: false });
 
@@ -53,5 +55,17 @@ describe('once the planner knows that the tables are small', () => {
 
   test.each(LOOKUPS)('spend still looks up by %s', async (index, find, keys) => {
     expect(await indexesOf(find, keys)).toEqual([index]);
+  });
+
+  test.each([
+    ['wallets', saveTotals, /Index Cond: \(organization_id =/],
+    ['lots', updateLots, /Index Cond: \(\(organization_id =[^"]* AND \(sequence =/],
+  ])('a batch looks up each of the %s that it changes', async (_table, update, byWholeKey) => {
+    const rows = times(30, (sequence) => ({ organizationId: `org-${sequence}`, sequence }));
+    const plan = await stack.billing.db.transaction(async (tx) => {
+      await lockWallets(tx, []);
+      return tx.query(sql`explain ${update(rows)}`);
+    });
+    expect(JSON.stringify(plan)).toMatch(byWholeKey);
   });
 });
