@@ -19,6 +19,7 @@ import { insertEvents } from './announcing/events.store.js';
 import { insertWriteOffs, saveDebts } from './debts.store.js';
 import { insertEntries } from './entries.store.js';
 import { findExpiringHolds, saveHolds } from './holds.store.js';
+import type { ReadAhead } from './limits-ahead.js';
 import { saveLimits } from './limits.store.js';
 import { loadDisputes } from './load-debts.js';
 import { loadLimitsOfScopes } from './load-limits.js';
@@ -129,16 +130,20 @@ async function loadDueExpiries(tx: Transaction, book: OpenBook, lotLimit: number
   return { holds, areMoreHoldsDue: hasDueHolds(), lastLot };
 }
 
-/**
- * Loads the limits on the scopes that will be spent in, and posts the expiries that are due. Usually neither needs a query.
- * The lapse of a lease is a debit, which can need more lots than its book has. `spoil` hears of that.
- */
+/** What a batch of commands adds to catching up. */
+interface Batch {
+  scopesFor: (book: Book) => Scope[];
+  ahead: ReadAhead;
+  /** The lapse of a lease is a debit, which can need more lots than its book has. This hears of that. */
+  spoil: (book: OpenBook, error: unknown) => void;
+}
+
+/** Loads the limits on the scopes that will be spent in, and posts the expiries that are due. Usually neither needs a query. */
 export async function catchUp(
   tx: Transaction,
   books: OpenBook[],
   lotLimit: number,
-  scopesFor: (book: Book) => Scope[] = () => [],
-  spoil?: (book: OpenBook, error: unknown) => void,
+  batch?: Batch,
 ): Promise<void> {
   const late = books.filter(
     (book) => isDue(book.wallet.nextExpiryAt, book) || isDue(book.wallet.nextHoldExpiryAt, book),
@@ -151,7 +156,11 @@ export async function catchUp(
     tx,
     books
       .filter((book) => book.wallet.hasLimits)
-      .map((book) => [book, [...scopesFor(book), ...(dueIn.get(book)?.holds ?? []).flatMap(scopesOf)]]),
+      .map((book) => [
+        book,
+        [...(batch?.scopesFor(book) ?? []), ...(dueIn.get(book)?.holds ?? []).flatMap(scopesOf)],
+      ]),
+    batch?.ahead,
   );
   for (const book of books) {
     const leftBefore = creditLeftIn(book.wallet);
@@ -163,8 +172,8 @@ export async function catchUp(
       // Rates are read for the plan that is stored, so a new plan is saved before anything is priced.
       if (book.wallet.planId !== book.loaded.planId) book.isBehind = true;
     } catch (error) {
-      if (!spoil) throw error;
-      spoil(book, error);
+      if (!batch) throw error;
+      batch.spoil(book, error);
     }
   }
 }

@@ -15,6 +15,7 @@ import {
   type Opening,
   saveBooks,
 } from './books.js';
+import type { LimitsAhead } from './limits-ahead.js';
 import { loadDebts, loadDisputes } from './load-debts.js';
 import { prefetch, scopesIn } from './prefetch.js';
 
@@ -26,16 +27,17 @@ const DEFERRED: Attempted = { kind: 'deferred' };
 /** Decides the commands in order, in one transaction, usually of two round trips. Returns an outcome for each. */
 export function commitBatch(
   db: Database,
-  opening: Opening,
+  opening: Opening & { limitsAhead: LimitsAhead },
   commands: Command<unknown>[],
   lockWaitMs?: number,
 ): Promise<Attempted[]> {
   const organizationIds = [...new Set(commands.map((command) => command.organizationId))];
   return db.transaction(async (tx) => {
-    // Sent in this order, so the keys are looked up after the locks are taken.
-    const [books, prefetchedFor] = await Promise.all([
+    // Sent in this order, so the keys and the limits are read after the locks are taken.
+    const [books, prefetchedFor, ahead] = await Promise.all([
       openBooks(tx, opening, organizationIds, lockWaitMs),
       prefetch(tx, commands),
+      opening.limitsAhead.read(tx, commands),
     ]);
 
     const open = [...books.values()].filter((book) => book !== 'locked_elsewhere');
@@ -58,13 +60,11 @@ export function commitBatch(
         granting.map((book) => loadDebts(tx, book).catch((error: unknown) => spoil(book, error))),
       );
     const lotLimit = lockWaitMs === undefined ? LOT_EXPIRIES.shared : LOT_EXPIRIES.alone;
-    await catchUp(
-      tx,
-      sound(),
-      lotLimit,
-      ({ wallet }) => scopesIn(prefetchedFor(wallet.organizationId)),
+    await catchUp(tx, sound(), lotLimit, {
+      scopesFor: ({ wallet }) => scopesIn(prefetchedFor(wallet.organizationId)),
+      ahead,
       spoil,
-    );
+    });
 
     const outcomes = commands.map((command): Attempted => {
       const book = books.get(command.organizationId);
@@ -84,6 +84,7 @@ export function commitBatch(
     for (const book of sound()) {
       closeBook(book);
       opening.lotCounts.noteEnough(book);
+      opening.limitsAhead.note(book.wallet);
     }
     saveBooks(tx, sound());
     return commands.map(

@@ -11,6 +11,13 @@ export const findLimits = (db: Queryable, scopes: (Scope & { organizationId: str
       select * from limits where organization_id = wanted.organization_id and scope = wanted.scope and scope_id = wanted.scope_id
       order by duration) as limits`);
 
+/** Up to `count` of each organization's. */
+export const findFirstLimits = (db: Queryable, organizationIds: string[], count: number): Promise<Limit[]> =>
+  db.query(sql`
+    select limits.* from unnest(${organizationIds}::text[]) as wanted (organization_id), lateral (
+      select * from limits where organization_id = wanted.organization_id
+      order by scope, scope_id, duration limit ${count}) as limits`);
+
 export const findBudget = (db: Queryable, organizationId: string, id: string): Promise<Limit | undefined> =>
   db.first(
     sql`select * from limits where organization_id = ${organizationId} and id = ${id} and scope <> 'wallet'`,

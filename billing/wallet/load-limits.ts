@@ -13,8 +13,9 @@ import {
 import { BUDGET_SCOPES } from '../ledger/limits/limit.view.js';
 import { leavesWindowAt, windowStart } from '../ledger/limits/window.rules.js';
 import type { Attribution } from '../ledger/usage.rules.js';
+import { NOTHING_AHEAD, type ReadAhead, windowKeyOf } from './limits-ahead.js';
 import { findLimits } from './limits.store.js';
-import { type Cohort, findMemberTotals } from './member-totals.store.js';
+import { type Cohort, findMemberTotals, type MemberTotals } from './member-totals.store.js';
 import { countedBetween, oldestSpendReaches } from './spend.store.js';
 
 /** Sets `resetsAt` by the oldest spend in the window. */
@@ -36,17 +37,30 @@ export async function moveWindow(db: Queryable, limit: Limit, now: Date): Promis
   return limit;
 }
 
-/** One statement for each kind of member, however many there are. */
-async function countMembers(db: Queryable, cohorts: Cohort[]): Promise<void> {
+/** Members of one default, none of whom has been counted yet. */
+type Members = [Limit, ...Limit[]];
+
+function count(member: Limit, totals: MemberTotals | undefined): void {
+  if (!totals) throw new Error(`The ${member.scope} ${member.scopeId} was not counted`);
+  if (totals.amount !== null) resume(member, totals);
+  else [member.spent, member.held] = [totals.spent, totals.held];
+}
+
+/** Those that were not read ahead take one statement for each kind of member. */
+async function countMembers(db: Queryable, groups: Members[], ahead: ReadAhead): Promise<void> {
+  const unread = new Map<Cohort, Limit[]>();
+  for (const members of groups) {
+    const read = ahead.totals.get(windowKeyOf(members[0]));
+    const others: Limit[] = [];
+    for (const member of members)
+      if (read?.has(member.scopeId)) count(member, read.get(member.scopeId));
+      else others.push(member);
+    if (others[0]) unread.set({ budget: others[0], ids: others.map(({ scopeId }) => scopeId) }, others);
+  }
   const counting = BUDGET_SCOPES.map(async (scope) => {
-    const ofScope = cohorts.filter(([first]) => first.scope === scope);
-    const totals = ofScope.length > 0 ? await findMemberTotals(db, scope, ofScope) : [];
-    ofScope.flat().forEach((member, index) => {
-      const found = totals[index];
-      if (!found) throw new Error(`The ${scope} ${member.scopeId} was not counted`);
-      if (found.amount !== null) resume(member, found);
-      else [member.spent, member.held] = [found.spent, found.held];
-    });
+    const cohorts = [...unread.keys()].filter(({ budget }) => budget.scope === scope);
+    for (const [cohort, totals] of await findMemberTotals(db, scope, cohorts))
+      for (const member of unread.get(cohort) ?? []) count(member, totals.get(member.scopeId));
   });
   await Promise.all(counting);
 }
@@ -70,9 +84,14 @@ function openScopes({ scopes, into }: LimitsWanted): Scope[] {
 }
 
 /** By organization, and then by the key of the scope: the limits of these scopes, and the defaults for their kinds. */
-async function findStored(db: Queryable, wanted: LimitsWanted[]): Promise<Map<string, Map<string, Limit[]>>> {
+async function findStored(
+  db: Queryable,
+  wanted: LimitsWanted[],
+  ahead: ReadAhead,
+): Promise<Map<string, Map<string, Limit[]>>> {
   const keys: Parameters<typeof findLimits>[1] = [];
   for (const { organizationId, scopes } of wanted) {
+    if (ahead.limits.has(organizationId)) continue;
     for (const { scope, scopeId } of scopes)
       if (scopeId !== EVERY_MEMBER) keys.push({ organizationId, scope, scopeId });
     for (const scope of BUDGET_SCOPES)
@@ -80,7 +99,8 @@ async function findStored(db: Queryable, wanted: LimitsWanted[]): Promise<Map<st
         keys.push({ organizationId, scope, scopeId: EVERY_MEMBER });
   }
   const stored = new Map(wanted.map(({ organizationId }) => [organizationId, new Map<string, Limit[]>()]));
-  for (const limit of keys.length > 0 ? await findLimits(db, keys) : []) {
+  const lookedUp = keys.length > 0 ? await findLimits(db, keys) : [];
+  for (const limit of lookedUp.concat(...ahead.limits.values())) {
     const byScope = stored.get(limit.organizationId);
     byScope?.set(keyOf(limit), [...(byScope.get(keyOf(limit)) ?? []), limit]);
   }
@@ -91,31 +111,39 @@ async function findStored(db: Queryable, wanted: LimitsWanted[]): Promise<Map<st
  * Finds what is in force on each scope: its own limits, and the defaults that those do not replace. A scope that the
  * map has already is left alone, since that copy is the fresher one.
  */
-export async function findLimitsInForce(db: Queryable, asked: LimitsWanted[]): Promise<void> {
+export async function findLimitsInForce(
+  db: Queryable,
+  asked: LimitsWanted[],
+  ahead = NOTHING_AHEAD,
+): Promise<void> {
   const wanted = asked.map((each) => ({ ...each, scopes: openScopes(each) }));
-  const stored = await findStored(db, wanted);
+  const stored = await findStored(db, wanted, ahead);
   const found: [Limit, Date][] = [];
-  const cohorts = new Map<Limit, Cohort>();
+  const membersOf = new Map<Limit, Members>();
   for (const { organizationId, now, scopes, into } of wanted) {
     const byScope = stored.get(organizationId);
     for (const scope of scopes) {
       const limits = [...(byScope?.get(keyOf(scope)) ?? [])];
       for (const budget of defaultsFor(limits, byScope?.get(keyOf(defaultScopeOf(scope))) ?? [])) {
         const member = inherit(budget, scope.scopeId, now);
-        if (!cohorts.get(budget)?.push(member)) cohorts.set(budget, [member]);
+        if (!membersOf.get(budget)?.push(member)) membersOf.set(budget, [member]);
         limits.push(member);
       }
       into.set(keyOf(scope), limits);
       for (const limit of limits) found.push([limit, now]);
     }
   }
-  if (cohorts.size > 0) await countMembers(db, [...cohorts.values()]);
+  if (membersOf.size > 0) await countMembers(db, [...membersOf.values()], ahead);
   const past = found.filter(([limit, now]) => limit.resetsAt.getTime() <= now.getTime());
   await Promise.all(past.map(([limit, now]) => moveWindow(db, limit, now)));
 }
 
 /** Adds the limits on these scopes to their books. A wallet without limits costs no query. */
-export const loadLimitsOfScopes = (tx: Queryable, wanted: [Book, Scope[]][]): Promise<void> =>
+export const loadLimitsOfScopes = (
+  tx: Queryable,
+  wanted: [Book, Scope[]][],
+  ahead?: ReadAhead,
+): Promise<void> =>
   findLimitsInForce(
     tx,
     wanted
@@ -126,6 +154,7 @@ export const loadLimitsOfScopes = (tx: Queryable, wanted: [Book, Scope[]][]): Pr
         scopes,
         into: limits,
       })),
+    ahead,
   );
 
 /** Must come before any rule that spends, holds or releases under these attributions, and before such a hold is stored. */

@@ -33,16 +33,19 @@ const heldBy = (scope: BudgetScope): Sql => sql`
 
 const spentBy = (scope: BudgetScope): Sql => (scope === 'smith' ? SPENT_BY_SMITH : spentInSpend(scope));
 
-/** Members of one default, none of whom has been counted yet. They share its window, which is sent only once. */
-export type Cohort = [Limit, ...Limit[]];
+/** Members of one default. They share its window, which is sent only once. */
+export interface Cohort {
+  /** As it stands for any of them before anything is counted. */
+  budget: Limit;
+  ids: string[];
+}
 
 function membersOf(cohorts: Cohort[]): Sql {
-  const rows = cohorts.map((members, place) => {
-    const { organizationId, id, duration, windowStart, resetsAt } = members[0];
+  const rows = cohorts.map(({ budget, ids }, place) => {
+    const { organizationId, id, duration, windowStart, resetsAt } = budget;
     const [period, lastPeriod] = [periodOf(windowStart), periodOf(after(resetsAt, -1))];
     // A week can reach into the next month.
     const next = lastPeriod === period ? null : lastPeriod;
-    const ids = members.map((member) => member.scopeId);
     return {
       place,
       organization_id: organizationId,
@@ -57,33 +60,38 @@ function membersOf(cohorts: Cohort[]): Sql {
   return sql`(
     select * from json_to_recordset(${JSON.stringify(rows)}::json) as cohort (
       place integer, organization_id text, budget_id text, duration text, window_start timestamptz, period text, next_period text, ids text[]),
-    unnest(ids) with ordinality as listed (scope_id, number)) as member`;
+    unnest(ids) as listed (scope_id)) as member`;
 }
 
 /** What a smith has spent in its budget's window. */
 export async function countedForSmith(db: Queryable, budget: Limit): Promise<Cents> {
   const { spent } = await db.one<{ spent: Cents }>(
-    sql`select (${SPENT_BY_SMITH}) as spent from ${membersOf([[budget]])}`,
+    sql`select (${SPENT_BY_SMITH}) as spent from ${membersOf([{ budget, ids: [budget.scopeId] }])}`,
   );
   return spent;
 }
 
-type Counted = Pick<KeptTotals, 'spent' | 'held'> & { amount: null };
+/** A member's kept totals, or with a null `amount` what the rollups and its holds add up to. */
+export type MemberTotals = KeptTotals | (Pick<KeptTotals, 'spent' | 'held'> & { amount: null });
 
-/** For each member in turn, its kept totals, or with a null `amount` what the rollups and its holds add up to. */
-export const findMemberTotals = (
+/** For each cohort, by the member's id. It is one statement, however many there are. */
+export async function findMemberTotals(
   db: Queryable,
   scope: BudgetScope,
   cohorts: Cohort[],
-): Promise<(KeptTotals | Counted)[]> =>
-  db.query(sql`
-    select kept.amount, kept.window_start, kept.resets_at, kept.warned, kept.reached,
+): Promise<Map<Cohort, Map<string, MemberTotals>>> {
+  if (cohorts.length === 0) return new Map();
+  const rows = await db.query<MemberTotals & { place: number; scopeId: string }>(sql`
+    select member.place, member.scope_id, kept.amount, kept.window_start, kept.resets_at, kept.warned, kept.reached,
            coalesce(kept.spent, (${spentBy(scope)})) as spent, coalesce(kept.held, (${heldBy(scope)})) as held
     from ${membersOf(cohorts)} left join lateral (
       select * from member_totals
       where organization_id = member.organization_id and budget_id = member.budget_id and scope_id = member.scope_id
-      limit 1) as kept on true
-    order by member.place, member.number`);
+      limit 1) as kept on true`);
+  const found = cohorts.map((cohort) => [cohort, new Map<string, MemberTotals>()] as const);
+  for (const row of rows) found[row.place]?.[1].set(row.scopeId, row);
+  return new Map(found);
+}
 
 export const saveMemberTotals = (members: Limit[]): Sql =>
   upsert(sql`member_totals`, sql`organization_id, budget_id, scope_id`, members.map(totalsOf));

@@ -10,6 +10,7 @@ import { creditLeftIn, type Wallet } from '../ledger/wallet.rules.js';
 import { catchUp, LOT_EXPIRIES, openBooks, saveBooks } from './books.js';
 import { commitBatch } from './commit-batch.js';
 import { DEADLINE_MS, Lanes, walletBusy } from './lanes.js';
+import { LimitsAhead } from './limits-ahead.js';
 import { loadDebts } from './load-debts.js';
 import { LotCounts } from './lot-counts.js';
 import { loadWallets } from './wallets.store.js';
@@ -39,7 +40,7 @@ class Rehearsed extends Error {
 
 export function createWallets(db: Database, spendDb: Database, clock: Clock): Wallets {
   const lotCounts = new LotCounts();
-  const opening = { clock, lotCounts };
+  const opening = { clock, lotCounts, limitsAhead: new LimitsAhead(clock) };
   const lanes = new Lanes((commands, lockWaitMs) => commitBatch(spendDb, opening, commands, lockWaitMs));
   const lastInLine = new Map<string, Promise<unknown>>();
 
