@@ -32,7 +32,7 @@ export function execute(
   const name = nameOf(text);
   return new Promise<[RowQuery, string]>((resolve, reject) => {
     const query = new RowQuery(text, values, (error, result) =>
-      error ? reject(error) : resolve([query, result.command ?? '']),
+      error ? reject(error) : resolve([query, result.command]),
     );
     // Behind a pooler, the next transaction may meet a backend that has never heard the name.
     if (!isPooled && !isReplanned) query.name = name;
