@@ -90,6 +90,7 @@ export function challengePage(
     <button
       id="confirm"
       type="button"
+      disabled
       data-subject="${state.subject}"
       data-key="${stripeJs.publishableKey}"
       data-secret="${state.confirm.clientSecret}"

@@ -69,6 +69,18 @@ describeInBrowser('the page behind authenticate_url', (browser) => {
     expect([await acme.balance(), await stack.stripe.charged(acme.customerId)]).toEqual([2400, [2000]]);
   });
 
+  test('offers its button only once a press would work, however slowly Stripe.js loads', async () => {
+    let letLoad;
+    const mayLoad = new Promise((resolve) => (letLoad = resolve));
+    await page.route(/^https:\/\/js\.stripe\.com/, (route) => mayLoad.then(() => route.fallback()));
+    await page.goto((await waitingPayment()).url, { waitUntil: 'commit' });
+    expect(await page.getByRole('button', { name: 'Confirm and pay' }).isDisabled()).toBe(true);
+    letLoad();
+    await press('Confirm and pay');
+    await answer('Complete');
+    await heading('Payment complete');
+  });
+
   test('that was left open while its payment was canceled charges nothing, and says so', async () => {
     const { acme, url } = await waitingPayment();
     await page.goto(url);

@@ -30,3 +30,5 @@ button.addEventListener('click', async () => {
     button.focus();
   }
 });
+// This script waits for Stripe's, and a press before now would have been lost.
+button.disabled = false;
