@@ -144,7 +144,7 @@ export class Lanes {
   /** Answers the jobs that one transaction decides, and returns those that it deferred. */
   private async decide(jobs: CommandJob[], lockWaitMs?: number): Promise<CommandJob[]> {
     const outcomes = await this.commit(jobs.map(unlessAnswered), lockWaitMs);
-    // After the next batch has left, so that PostgreSQL works while the answers are written.
+    // A full batch that is waiting leaves first, so that PostgreSQL works while the answers are written.
     setImmediate(() => {
       jobs.forEach((job, index) => {
         if (outcomes[index]?.kind !== 'deferred') job.finish(outcomes[index]);

@@ -24,6 +24,8 @@ export interface Policy<Waiting extends Job> {
   whenIdle?(): void;
 }
 
+const MAX_TURNS = 4;
+
 const sizeOf = (jobs: Job[]): number => jobs.reduce((sum, job) => sum + job.size, 0);
 
 export class GroupCommit<Waiting extends Job> {
@@ -54,9 +56,8 @@ export class GroupCommit<Waiting extends Job> {
 
   private async write(): Promise<void> {
     this.writers += 1;
-    // Requests that have already arrived get to join. Nothing waits for ones that have not.
-    await endOfTick();
     while (this.jobs.length > 0) {
+      await this.gather();
       const undecided = await this.attempt(this.nextBatch());
       if (undecided.length > 0) this.jobs = [...undecided, ...this.jobs];
       this.queuedSize += sizeOf(undecided);
@@ -64,6 +65,19 @@ export class GroupCommit<Waiting extends Job> {
     }
     this.writers -= 1;
     if (this.writers === 0) this.policy.whenIdle?.();
+  }
+
+  /**
+   * Lets the requests that have already arrived join, for as long as each turn of the event loop reads more of them.
+   * Nothing waits for ones that have not. Otherwise busy callers split into two groups that take a transaction each.
+   */
+  private async gather(): Promise<void> {
+    for (let turn = 1; turn <= MAX_TURNS && this.queuedSize < this.policy.batchSize; turn++) {
+      const before = this.queuedSize;
+      await endOfTick();
+      // The first is only the rest of the present turn, which reads no socket afresh.
+      if (turn > 1 && this.queuedSize <= before) return;
+    }
   }
 
   private nextBatch(): Waiting[] {

@@ -50,6 +50,42 @@ test('a batch that fails is halved until the job at fault fails alone', async ()
   expect(outcome).toEqual({ batches: ['abcd', 'ab', 'cd', 'c', 'd', 'e', '0 left'], failed: ['c'] });
 });
 
+/** Jobs arrive one in each turn of the event loop, the first of them while `opening` jobs are being committed. */
+async function batchesOfStream(opening: number, arrivals: number): Promise<number[]> {
+  const sizes: number[] = [];
+  const add = () => queue.add({ size: 1, fail() {} });
+  const arrive = async () => {
+    for (let count = 0; count < arrivals; count++) {
+      add();
+      await endOfTick();
+    }
+  };
+  const queue = new GroupCommit({
+    writers: 1,
+    batchSize: 100,
+    async commit(jobs) {
+      if (sizes.push(jobs.length) === 1) void arrive();
+      return [];
+    },
+    afterOutage: (jobs) => jobs,
+  });
+  for (let count = 0; count < opening; count++) add();
+  while (sizes.reduce((sum, size) => sum + size, 0) < opening + arrivals) await endOfTick();
+  return sizes;
+}
+
+test('jobs that keep arriving share a batch', async () => {
+  expect(await batchesOfStream(1, 3)).toEqual([1, 3]);
+});
+
+test('a stream of jobs holds a batch back for four turns at most', async () => {
+  expect(Math.max(...(await batchesOfStream(1, 50)))).toBe(5);
+});
+
+test('a full batch does not wait for more', async () => {
+  expect(await batchesOfStream(200, 3)).toEqual([100, 100, 3]);
+});
+
 test('after an outage, a command is tried again, because it has a key', async () => {
   let attempts = 0;
   const lanes = new Lanes(async () => {
