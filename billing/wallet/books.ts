@@ -178,7 +178,7 @@ export async function catchUp(
   }
 }
 
-const limitsIn = ({ limits }: Book): Limit[] => (limits.size === 0 ? [] : [...limits.values()].flat());
+const limitsIn = ({ limits }: Book): Limit[] => ([] as Limit[]).concat(...limits.values());
 
 /** A lot has the sequence of the entry that opened it. */
 const isNew = (lot: Lot, { loaded }: OpenBook): boolean => lot.sequence > loaded.sequence;
