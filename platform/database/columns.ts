@@ -29,7 +29,7 @@ function toElement(cell: unknown): string {
   if (typeof cell === 'bigint') return formatDecimal(cell);
   if (typeof cell === 'string') return quoted(cell);
   if (typeof cell === 'number' || typeof cell === 'boolean') return String(cell);
-  // JSON holds no control characters, so quoting it as a JSON string escapes just what an array's element needs.
+  // The inner call leaves no control character or lone surrogate, so the outer escapes just what an array's element needs.
   return cell instanceof Date ? formatTime(cell) : JSON.stringify(JSON.stringify(cell));
 }
 

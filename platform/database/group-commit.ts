@@ -75,7 +75,7 @@ export class GroupCommit<Waiting extends Job> {
     for (let turn = 1; turn <= MAX_TURNS && this.queuedSize < this.policy.batchSize; turn++) {
       const before = this.queuedSize;
       await endOfTick();
-      // The first is only the rest of the present turn, which reads no socket afresh.
+      // The first is only the rest of the present turn, which may have read its sockets already.
       if (turn > 1 && this.queuedSize <= before) return;
     }
   }

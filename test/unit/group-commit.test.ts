@@ -50,40 +50,42 @@ test('a batch that fails is halved until the job at fault fails alone', async ()
   expect(outcome).toEqual({ batches: ['abcd', 'ab', 'cd', 'c', 'd', 'e', '0 left'], failed: ['c'] });
 });
 
-/** Jobs arrive one in each turn of the event loop, the first of them while `opening` jobs are being committed. */
-async function batchesOfStream(opening: number, arrivals: number): Promise<number[]> {
-  const sizes: number[] = [];
-  const add = () => queue.add({ size: 1, fail() {} });
-  const arrive = async () => {
-    for (let count = 0; count < arrivals; count++) {
-      add();
-      await endOfTick();
-    }
-  };
+/** After a first batch, one job arrives in each turn of the event loop. Returns each batch's size and the turn in which it left. */
+async function stream(opening: number, arrivals: number): Promise<{ size: number; turn: number }[]> {
+  const batches = [];
+  let [turn, toCome, committed] = [1, arrivals, 0];
   const queue = new GroupCommit({
     writers: 1,
     batchSize: 100,
     async commit(jobs) {
-      if (sizes.push(jobs.length) === 1) void arrive();
+      batches.push({ size: jobs.length, turn });
+      committed += jobs.length;
       return [];
     },
     afterOutage: (jobs) => jobs,
   });
+  const add = () => queue.add({ size: 1, fail() {} });
   for (let count = 0; count < opening; count++) add();
-  while (sizes.reduce((sum, size) => sum + size, 0) < opening + arrivals) await endOfTick();
-  return sizes;
+  for (; committed < opening + arrivals; turn++) {
+    await endOfTick();
+    if (batches.length > 0 && toCome-- > 0) add();
+  }
+  return batches;
 }
 
-test('jobs that keep arriving share a batch', async () => {
-  expect(await batchesOfStream(1, 3)).toEqual([1, 3]);
+test('a lone job leaves after the first whole turn that brings no other', async () => {
+  expect(await stream(1, 0)).toEqual([{ size: 1, turn: 2 }]);
 });
 
-test('a stream of jobs holds a batch back for four turns at most', async () => {
-  expect(Math.max(...(await batchesOfStream(1, 50)))).toBe(5);
+test('jobs that keep arriving share a batch, which they hold back for four turns at most', async () => {
+  expect((await stream(1, 12)).map(({ size }) => size)).toEqual([1, 4, 4, 4]);
 });
 
 test('a full batch does not wait for more', async () => {
-  expect(await batchesOfStream(200, 3)).toEqual([100, 100, 3]);
+  expect(await stream(200, 0)).toEqual([
+    { size: 100, turn: 1 },
+    { size: 100, turn: 1 },
+  ]);
 });
 
 test('after an outage, a command is tried again, because it has a key', async () => {
