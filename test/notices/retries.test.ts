@@ -17,6 +17,8 @@ const stack = new TimeSkippingStack();
 useStack({ env }, stack);
 afterAll(() => mailbox.stop());
 
+const signedAt = ({ headers }) => Number(headers['webhook-timestamp']) * 1000;
+
 /** Skips from each attempt to the next, which the workflow's own timer has to make. */
 async function untilGivenUp(nextAttempt: () => Promise<Date | null>) {
   for (;;) {
@@ -35,6 +37,9 @@ test('a webhook is tried at growing gaps for three days, under one id, and can b
   const receiver = await startReceiver(stack, { organization_id: acme.id }, status(500));
   await acme.grant(5000);
   await receiver.untilDeliveries({ response_status: 500 });
+  // A signature's time is in whole seconds, and all the skipped days can pass within one.
+  const firstSignedAt = signedAt(receiver.requests[0]);
+  await eventually(() => expect(Date.now()).toBeGreaterThanOrEqual(firstSignedAt + 1000));
   await untilGivenUp(async () => {
     const [{ next_attempt_at: at }] = await receiver.deliveries();
     return at && new Date(at);
@@ -46,9 +51,8 @@ test('a webhook is tried at growing gaps for three days, under one id, and can b
   expect(hours).toEqual(expected.map((hour) => expect.closeTo(hour, 1)));
   expect(new Set(receiver.requests.map(({ headers }) => headers['webhook-id']))).toEqual(new Set([event.id]));
   // Each attempt is signed anew, at the real time, however far the product's clock has moved.
-  const signedAt = receiver.requests.map(({ headers }) => Number(headers['webhook-timestamp']) * 1000);
-  expect(signedAt.at(-1)).toBeGreaterThan(signedAt[0]);
-  expect(signedAt.at(-1)).toBeLessThanOrEqual(Date.now());
+  expect(signedAt(receiver.requests.at(-1))).toBeGreaterThan(firstSignedAt);
+  expect(signedAt(receiver.requests.at(-1))).toBeLessThanOrEqual(Date.now());
   await receiver.untilDeliveries({ status: 'failed', attempts: 13 });
 
   receiver.answer = status(200);
