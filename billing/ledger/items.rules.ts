@@ -138,10 +138,12 @@ export const areSameItems = (items: readonly Item[] | null, asked: readonly Item
 /** Adds the items of a debit or a reversal to the usage of its month, which for a lease's lapse can be an earlier one. */
 export function countItems(book: Book, items: readonly Item[], period: Period): void {
   for (const item of items) {
-    let usage = book.rateUsage.get(`${item.rate} ${period}`);
+    const key = `${item.rate} ${period}`;
+    let usage = book.rateUsage.get(key);
     if (!usage) {
-      const key = { organizationId: book.wallet.organizationId, rate: item.rate, period };
-      book.rateUsage.set(`${item.rate} ${period}`, (usage = { ...key, quantity: 0n, billed: 0n, drawn: 0n }));
+      const { organizationId } = book.wallet;
+      usage = { organizationId, rate: item.rate, period, quantity: 0n, billed: 0n, drawn: 0n };
+      book.rateUsage.set(key, usage);
     }
     const quantity = parseDecimal(item.quantity);
     usage.quantity += quantity;

@@ -10,6 +10,20 @@ export interface Connection {
   isPooled: boolean;
   /** How often the server had been lost when this one was opened. */
   era: number;
+  timeoutMs: number;
+}
+
+/**
+ * Cuts the connection if the answer is late, which fails all of its queries. pg's own `query_timeout` would keep every
+ * finished query in memory, with its rows, until the next full garbage collection.
+ */
+export function inTime<Answer>(
+  { client, timeoutMs }: Pick<Connection, 'client' | 'timeoutMs'>,
+  answer: Promise<Answer>,
+): Promise<Answer> {
+  const cut = (): unknown => client.connection.stream.destroy(new Error(`No answer within ${timeoutMs} ms`));
+  const timer = setTimeout(cut, timeoutMs);
+  return answer.finally(() => clearTimeout(timer));
 }
 
 const ignore = (): void => undefined;
@@ -26,7 +40,11 @@ export class Connections {
   private readonly known = new WeakMap<pg.PoolClient, Connection>();
   private era = 0;
 
-  constructor(url: string, max: number, timeoutMs: number) {
+  constructor(
+    url: string,
+    max: number,
+    private readonly timeoutMs: number,
+  ) {
     this.pool = new pg.Pool({
       connectionString: url,
       application_name: APPLICATION_NAME,
@@ -34,7 +52,6 @@ export class Connections {
       pipeline: true,
       keepAlive: true,
       connectionTimeoutMillis: Math.min(timeoutMs, 10_000),
-      query_timeout: timeoutMs,
     });
     // A connection that breaks fails its queries and leaves the pool. Unheard, it would end the process.
     this.pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
@@ -56,14 +73,15 @@ export class Connections {
   }
 
   /** Returns a connection whose user threw `error`, and rolls back what it had begun. */
-  async abandon({ client, era }: Connection, error: unknown): Promise<void> {
+  async abandon(connection: Connection, error: unknown): Promise<void> {
+    const { client, era } = connection;
     if (error instanceof DatabaseUnavailable && !isLockTimeout(error)) {
       // After a failover the idle ones lead to the old server too, and each would take a timeout to find that out.
       if (era === this.era && ['unreachable', 'read_only'].includes(faultOf(error))) this.era += 1;
       client.release(true);
       return;
     }
-    const [rollback] = await Promise.allSettled([client.query('rollback')]);
+    const [rollback] = await Promise.allSettled([inTime(connection, client.query('rollback'))]);
     client.release(rollback.status === 'rejected');
   }
 
@@ -72,10 +90,15 @@ export class Connections {
   }
 
   private async setUp(client: pg.PoolClient): Promise<Connection> {
+    const { timeoutMs } = this;
     try {
-      const connection = { client, isPooled: await isPooled(client), era: this.era };
-      if (!connection.isPooled)
-        await client.query(`${this.localTimeouts.replaceAll(' local', '')}; ${KEEPALIVES}`);
+      const isBehindPooler = await inTime({ client, timeoutMs }, isPooled(client));
+      const connection = { client, timeoutMs, isPooled: isBehindPooler, era: this.era };
+      if (!isBehindPooler)
+        await inTime(
+          connection,
+          client.query(`${this.localTimeouts.replaceAll(' local', '')}; ${KEEPALIVES}`),
+        );
       this.known.set(client, connection);
       return connection;
     } catch (error) {

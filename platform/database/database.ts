@@ -1,6 +1,6 @@
 import type pg from 'pg';
 import type { Logger } from '../log.js';
-import { type Connection, Connections } from './connections.js';
+import { type Connection, Connections, inTime } from './connections.js';
 import { classify, isOutdatedPlan } from './errors.js';
 import { type Answer, execute } from './execute.js';
 import { reportFault } from './faults.js';
@@ -69,9 +69,11 @@ const COMMIT = compile(sql`commit`);
 function begin(connection: Connection, { localTimeouts }: Connections): Promise<unknown> {
   gatherWrites(connection.client);
   if (!connection.isPooled) return execute(connection, BEGIN);
-  return connection.client.query(`${BEGIN.text}; ${localTimeouts}`).catch((error: unknown) => {
-    throw classify(error);
-  });
+  return inTime(connection, connection.client.query(`${BEGIN.text}; ${localTimeouts}`)).catch(
+    (error: unknown) => {
+      throw classify(error);
+    },
+  );
 }
 
 /** Behind a pooler, even a single statement needs a transaction to carry its timeouts. It costs no round trip. */

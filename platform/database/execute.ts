@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Connection } from './connections.js';
+import { type Connection, inTime } from './connections.js';
 import { classify, isOutdatedPlan } from './errors.js';
 import { RowQuery } from './row-query.js';
 import type { Statement } from './sql.js';
@@ -25,19 +25,17 @@ export interface Answer {
   rows: object[];
 }
 
-export function execute(
-  { client, isPooled }: Connection,
-  { text, values, isReplanned }: Statement,
-): Promise<Answer> {
+export function execute(connection: Connection, { text, values, isReplanned }: Statement): Promise<Answer> {
   const name = nameOf(text);
-  return new Promise<[RowQuery, string]>((resolve, reject) => {
+  const ended = new Promise<[RowQuery, string]>((resolve, reject) => {
     const query = new RowQuery(text, values, (error, result) =>
       error ? reject(error) : resolve([query, result.command]),
     );
     // Behind a pooler, the next transaction may meet a backend that has never heard the name.
-    if (!isPooled && !isReplanned) query.name = name;
-    client.query(query);
-  }).then(
+    if (!connection.isPooled && !isReplanned) query.name = name;
+    connection.client.query(query);
+  });
+  return inTime(connection, ended).then(
     ([query, tag]) => ({ tag, rows: query.rowsAs(name) }),
     (error: unknown) => {
       // Its own stack leads to the socket. This one leads to the caller.

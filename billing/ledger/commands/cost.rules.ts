@@ -29,17 +29,22 @@ const WAYS = Object.keys(costFields) as (keyof AskedCost)[];
 
 export const namesCost = (asked: AskedCost): boolean => WAYS.some((way) => asked[way] !== undefined);
 
-/** A refinement for a request that has `costFields`. */
-export function atMostOneCost(asked: AskedCost, context: z.RefinementCtx): void {
-  const [first, second] = WAYS.filter((way) => asked[way] !== undefined);
-  if (second === undefined) return;
-  const message = `takes the place of ${first ?? ''}, so send one or the other`;
-  context.addIssue({ code: 'custom', path: [second], message });
+type Checked = z.core.ParsePayload<AskedCost>;
+
+function complain({ value, issues }: Checked, way: keyof AskedCost, message: string): void {
+  issues.push({ code: 'custom', path: [way], message, input: value, continue: true });
 }
 
-export function oneCost(asked: AskedCost, context: z.RefinementCtx): void {
-  if (namesCost(asked)) atMostOneCost(asked, context);
-  else context.addIssue({ code: 'custom', path: ['amount_cents'], message: 'is required' });
+/** For `check` of a request that has `costFields`. `superRefine` would keep each request in memory until a full collection. */
+export function atMostOneCost(checked: Checked): void {
+  const [first, second] = WAYS.filter((way) => checked.value[way] !== undefined);
+  if (second !== undefined)
+    complain(checked, second, `takes the place of ${first ?? ''}, so send one or the other`);
+}
+
+export function oneCost(checked: Checked): void {
+  if (namesCost(checked.value)) atMostOneCost(checked);
+  else complain(checked, 'amount_cents', 'is required');
 }
 
 /** `held` is the items of the hold that is being captured. */

@@ -29,7 +29,7 @@ export const DebitFields = z.strictObject({
   wait_seconds: waitSeconds.prefault(0),
 });
 
-export const DebitRequest = DebitFields.superRefine(oneCost);
+export const DebitRequest = DebitFields.check(oneCost);
 
 /** A debit that carries its own key, as in a batch or a signal. */
 export const KeyedDebit = DebitRequest.safeExtend({ idempotency_key: field.idempotencyKey });

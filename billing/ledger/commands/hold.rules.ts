@@ -51,12 +51,12 @@ export const HoldRequest = DebitFields.extend({
   expires_in_seconds: lifetimeSeconds.default(3600).describe('Counted from when the hold opens.'),
   funding: field.oneOf(['wallet', 'card']).default('wallet'),
   wait_seconds: waitSeconds.prefault(15),
-}).superRefine(oneCost);
+}).check(oneCost);
 export type HoldRequest = z.infer<typeof HoldRequest>;
 
 export const CaptureRequest = z
   .strictObject({ ...costFields, amount_cents: costFields.amount_cents.describe('Default: all of it.') })
-  .superRefine(atMostOneCost);
+  .check(atMostOneCost);
 
 type Posted = Outcome<PostedHoldView>;
 
