@@ -2,7 +2,6 @@
 import { type Decimal, formatDecimal, parseDecimal } from '../../platform/decimal.js';
 import { type Period, periodOf } from '../directory/period.rules.js';
 import {
-  type Audience,
   billedOf,
   hasTiers,
   inForce,
@@ -15,7 +14,6 @@ import { type Cents, MAX_AMOUNT } from '../kernel/money.js';
 import { invalid, isRefusal, type Refusal } from '../kernel/refusal.js';
 import type { Book } from './book.rules.js';
 import type { Entry } from './entry.rules.js';
-import type { Wallet } from './wallet.rules.js';
 
 /** A priced item as an entry, a hold or a run keeps it, in JSON. */
 export interface Item {
@@ -57,14 +55,8 @@ export interface Cost {
 /** As much of a book as pricing reads, so that a quote needs no lock. */
 export type Standing = Pick<Book, 'wallet' | 'now' | 'rateUsage'>;
 
-export const audienceOfWallet = ({ currency, organizationId, planId }: Wallet): Audience => ({
-  currency,
-  organizationId,
-  planId,
-});
-
 export function rateInForce({ wallet, now }: Standing, card: RateCard, id: string): Rate | Refusal {
-  const rate = inForce(card.versions.get(id) ?? [], audienceOfWallet(wallet), now);
+  const rate = inForce(card.versions.get(id) ?? [], wallet, now);
   return rate ?? unknownRate(id, wallet.currency);
 }
 

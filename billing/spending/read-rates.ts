@@ -6,14 +6,7 @@ import { findIdsInForce } from '../directory/rates/rates.store.js';
 import { exact, exactSchema } from '../kernel/money.js';
 import { isRefusal, orThrow } from '../kernel/refusal.js';
 import { ItemView, viewItem } from '../ledger/item.view.js';
-import {
-  audienceOfWallet,
-  billedSoFar,
-  priceItems,
-  type RateCard,
-  rateInForce,
-  type Standing,
-} from '../ledger/items.rules.js';
+import { billedSoFar, priceItems, type RateCard, rateInForce, type Standing } from '../ledger/items.rules.js';
 import { prefetchOne } from '../wallet/prefetch.js';
 import type { WalletServices } from '../wallet/services.js';
 import { later } from '../../platform/time.js';
@@ -53,13 +46,7 @@ export async function listRatesInForce(
   { after, limit }: { after?: string; limit: number },
 ): Promise<{ rates: WalletRateView[]; last?: string }> {
   const standing = await standingOf(billing, organizationId);
-  const found = await findIdsInForce(
-    billing.db,
-    audienceOfWallet(standing.wallet),
-    standing.now,
-    after,
-    limit + 1,
-  );
+  const found = await findIdsInForce(billing.db, standing.wallet, standing.now, after, limit + 1);
   const ids = found.slice(0, limit);
   const card = await cardOf(
     billing,

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../platform/database/database.js';
 import type { Book } from '../ledger/book.rules.js';
-import { defaultScopeOf, defaultsFor, inherit, resume } from '../ledger/limits/default.rules.js';
+import { copyFor, defaultScopeOf, defaultsFor, inherit, resume } from '../ledger/limits/default.rules.js';
 import {
   EVERY_MEMBER,
   keyOf,
@@ -118,24 +118,32 @@ export async function findLimitsInForce(
 ): Promise<void> {
   const wanted = asked.map((each) => ({ ...each, scopes: openScopes(each) }));
   const stored = await findStored(db, wanted, ahead);
-  const found: [Limit, Date][] = [];
   const membersOf = new Map<Limit, Members>();
-  for (const { organizationId, now, scopes, into } of wanted) {
+  const inForce = wanted.map(({ organizationId, now, scopes, into }) => {
     const byScope = stored.get(organizationId);
+    const all: Limit[] = [];
     for (const scope of scopes) {
-      const limits = [...(byScope?.get(keyOf(scope)) ?? [])];
+      const key = keyOf(scope);
+      const limits = byScope?.get(key)?.slice() ?? [];
       for (const budget of defaultsFor(limits, byScope?.get(keyOf(defaultScopeOf(scope))) ?? [])) {
-        const member = inherit(budget, scope.scopeId, now);
-        if (!membersOf.get(budget)?.push(member)) membersOf.set(budget, [member]);
+        const others = membersOf.get(budget);
+        const member = others ? copyFor(others[0], scope.scopeId) : inherit(budget, scope.scopeId, now);
+        if (!others?.push(member)) membersOf.set(budget, [member]);
         limits.push(member);
       }
-      into.set(keyOf(scope), limits);
-      for (const limit of limits) found.push([limit, now]);
+      into.set(key, limits);
+      for (const limit of limits) all.push(limit);
     }
-  }
+    return { all, now };
+  });
   if (membersOf.size > 0) await countMembers(db, [...membersOf.values()], ahead);
-  const past = found.filter(([limit, now]) => limit.resetsAt.getTime() <= now.getTime());
-  await Promise.all(past.map(([limit, now]) => moveWindow(db, limit, now)));
+  await Promise.all(
+    inForce.flatMap(({ all, now }) =>
+      all
+        .filter(({ resetsAt }) => resetsAt.getTime() <= now.getTime())
+        .map((limit) => moveWindow(db, limit, now)),
+    ),
+  );
 }
 
 /** Adds the limits on these scopes to their books. A wallet without limits costs no query. */

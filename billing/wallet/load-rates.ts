@@ -51,8 +51,16 @@ export class RateCards {
 }
 
 function pairsOf(wanting: readonly Wanting<Pick<Item, 'rate'>>[]): Scoped[] {
-  const pairs = new Map<string, Scoped>();
-  for (const { organizationId, items } of wanting)
-    for (const { rate } of items ?? []) pairs.set(`${rate} ${organizationId}`, [organizationId, rate]);
-  return [...pairs.values()];
+  const ratesOf = new Map<string, Set<string>>();
+  const pairs: Scoped[] = [];
+  for (const { organizationId, items } of wanting) {
+    if (!items) continue;
+    const rates = ratesOf.get(organizationId) ?? new Set();
+    ratesOf.set(organizationId, rates);
+    for (const { rate } of items) {
+      if (!rates.has(rate)) pairs.push([organizationId, rate]);
+      rates.add(rate);
+    }
+  }
+  return pairs;
 }

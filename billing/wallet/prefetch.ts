@@ -7,7 +7,7 @@ import { findStoredAnswers } from '../kernel/answers.store.js';
 import { slotOf } from '../kernel/claim.rules.js';
 import type { Command, Needs, Prefetched } from '../ledger/commands/command.rules.js';
 import type { RateCard } from '../ledger/items.rules.js';
-import { type Scope, scopesOf } from '../ledger/limits/limit.rules.js';
+import { type Scope, scopesOf, WHOLE_WALLET } from '../ledger/limits/limit.rules.js';
 import { findDebitsByKey } from './entries.store.js';
 import { findHolds } from './holds.store.js';
 import { RateCards } from './load-rates.js';
@@ -84,11 +84,15 @@ export async function prefetch(
 export const prefetchOne = async (db: Queryable, organizationId: string, needs: Needs): Promise<Prefetched> =>
   (await prefetch(db, [{ organizationId, needs }]))(organizationId);
 
-/** Every scope that a command which knows these rows could spend in. */
-export const scopesIn = ({ projects, smiths, holds, runs }: Prefetched): Scope[] =>
-  [
-    ...[...projects].map((projectId) => ({ projectId, smithId: null, customerId: null })),
-    ...[...smiths.values()].map(({ id, projectId, customerId }) => ({ projectId, smithId: id, customerId })),
-    ...holds.values(),
-    ...runs.values(),
-  ].flatMap(scopesOf);
+/** Every scope that a command which knows these rows could spend in. Some may come more than once. */
+export function scopesIn({ projects, smiths, holds, runs }: Prefetched): Scope[] {
+  const scopes = [WHOLE_WALLET, ...[...holds.values(), ...runs.values()].flatMap(scopesOf)];
+  const projectIds = new Set(projects);
+  for (const { id, projectId, customerId } of smiths.values()) {
+    projectIds.add(projectId);
+    scopes.push({ scope: 'smith', scopeId: id });
+    if (customerId !== null) scopes.push({ scope: 'customer', scopeId: customerId });
+  }
+  for (const scopeId of projectIds) scopes.push({ scope: 'project', scopeId });
+  return scopes;
+}

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Decimal, divideHalfEven, fromInteger, max, min, roundUpTo } from '../../../platform/decimal.js';
+import { type Decimal, divideHalfEven, fromInteger, min, roundUpTo } from '../../../platform/decimal.js';
 import * as field from '../../kernel/fields.js';
 import type { Cents } from '../../kernel/money.js';
 import { Refusal } from '../../kernel/refusal.js';
@@ -54,10 +54,12 @@ export const billedOf = ({ per, roundUp }: Price, used: Decimal): Decimal =>
 
 /** What the first `billed` units of a month cost, rounded once. */
 function priceOfFirst({ tiers, per }: Price, billed: Decimal): Cents {
-  let [total, start] = [0n, 0n];
+  let total = 0n;
+  let start = 0n;
   for (const { upTo, cents } of tiers) {
     const end = min(billed, upTo ?? billed);
-    total += max(0n, end - start) * cents;
+    total += (end - start) * cents;
+    if (end === billed) break;
     start = end;
   }
   return divideHalfEven(total, per);
@@ -75,7 +77,7 @@ export function priceOf(price: Price, used: Decimal, before: Decimal = 0n): Cent
 
 /** One that was not scheduled applies once it is committed, even for a process whose clock is a little behind. */
 export const hasStarted = ({ startsAt, createdAt }: Rate, now: Date): boolean =>
-  startsAt <= now || startsAt <= createdAt;
+  startsAt.getTime() <= Math.max(now.getTime(), createdAt.getTime());
 
 const closenessOf = ({ organizationId, planId }: Audience): number =>
   organizationId !== null ? 2 : planId !== null ? 1 : 0;

@@ -9,8 +9,8 @@ export const defaultScopeOf = ({ scope }: Scope): Scope => ({ scope, scopeId: EV
 export const defaultsFor = (own: Limit[], defaults: Limit[]): Limit[] =>
   defaults.filter(({ duration }) => !own.some((budget) => budget.duration === duration));
 
-/** The default as it stands for one member, before anything is counted. Written out, because a spread is far slower. */
-export const inherit = (budget: Limit, scopeId: string, now: Date): Limit => ({
+/** The same for another member, with nothing counted. Written out, because a spread is far slower. */
+export const copyFor = (budget: Limit, scopeId: string): Limit => ({
   organizationId: budget.organizationId,
   id: budget.id,
   scope: budget.scope,
@@ -22,13 +22,21 @@ export const inherit = (budget: Limit, scopeId: string, now: Date): Limit => ({
   locked: budget.locked,
   spent: 0n,
   held: 0n,
-  windowStart: windowStart(budget, now),
-  resetsAt: leavesWindowAt(budget, now),
+  windowStart: budget.windowStart,
+  resetsAt: budget.resetsAt,
   warned: false,
   reached: false,
   createdAt: budget.createdAt,
   inherited: 'counted',
 });
+
+/** The default as it stands for one member, before anything is counted. */
+export function inherit(budget: Limit, scopeId: string, now: Date): Limit {
+  const member = copyFor(budget, scopeId);
+  member.windowStart = windowStart(budget, now);
+  member.resetsAt = leavesWindowAt(budget, now);
+  return member;
+}
 
 /** What a row of `member_totals` keeps. The migration explains its columns. */
 export type KeptTotals = Pick<

@@ -51,7 +51,8 @@ export const limitsAt = (book: Book, scope: Scope): Limit[] => book.limits.get(k
 
 export function limitsOn(book: Book, attribution: Attribution): Limit[] {
   const limits: Limit[] = [];
-  if (book.limits.size > 0) for (const scope of scopesOf(attribution)) limits.push(...limitsAt(book, scope));
+  if (book.limits.size === 0) return limits;
+  for (const scope of scopesOf(attribution)) for (const limit of limitsAt(book, scope)) limits.push(limit);
   return limits;
 }
 
@@ -88,7 +89,7 @@ export function countHeld(book: Book, hold: Attribution & { isRun: boolean }, ch
 /** `change` is negative for a reversal, and `spentAt` is then the time of its debit. */
 export function countSpent(book: Book, attribution: Attribution, change: Cents, spentAt: Date): void {
   for (const limit of limitsOn(book, attribution)) {
-    if (spentAt < limit.windowStart) continue;
+    if (spentAt.getTime() < limit.windowStart.getTime()) continue;
     if (limit.spent === 0n) limit.resetsAt = leavesWindowAt(limit, spentAt);
     // A smith's day and week lack what an earlier version debited, which can still be reversed.
     limit.spent = max(0n, limit.spent + change);
