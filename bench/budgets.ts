@@ -1,8 +1,8 @@
 import { BILLING } from '../api/route.js';
 import { sql } from '../platform/database/sql.js';
 import { BATCH } from './debits.js';
-import { DEBIT, interleave, type Load, onApi, rateCells } from './load.js';
-import { count, printTable, times } from './report.js';
+import { DEBIT, interleave, type Load, onApi, rateCells, timesAsFast } from './load.js';
+import { count, printTable } from './report.js';
 import { richOrganization, type Rig } from './rig.js';
 
 const FEW = 100;
@@ -53,6 +53,6 @@ export async function budgets(rig: Rig): Promise<void> {
   printTable(
     'Debits on one wallet, 64 connections',
     ['Load', 'Per second', 'p99 (ms)', 'Of the first row', 'Of the second row'],
-    figures.map((row) => [...rateCells(row, plain), times(row.perSecond, unbudgeted?.perSecond)]),
+    figures.map((row) => [...rateCells(row, plain), timesAsFast(row, unbudgeted)]),
   );
 }

@@ -11,6 +11,7 @@ import {
   rateCells,
   run,
   type Send,
+  timesAsFast,
 } from './load.js';
 import { count, printTable, times } from './report.js';
 import { anyWallet, richWallets, type Rig } from './rig.js';
@@ -59,7 +60,7 @@ export async function debits(rig: Rig): Promise<void> {
   const [bare, , ...figures] = all;
   const rows = figures.map((row, index) => [
     ...rateCells(row, bare),
-    times(row.perSecond, figures[index - (index % 3)]?.perSecond),
+    timesAsFast(row, figures[index - (index % 3)]),
   ]);
   printTable(
     'Debits over HTTP, on 64 connections (batches on 4)',

@@ -23,6 +23,8 @@ export interface Figures {
   perSecond: number;
   medianMs: number;
   p99Ms: number;
+  /** The rate in each round. */
+  rounds: number[];
 }
 
 const WARM_UP_SECONDS = 3;
@@ -99,34 +101,42 @@ export async function run(load: Load, length: { duration: number } | { amount: n
   if (errors + non2xx + mismatches > 0)
     throw new Error(`${name}: ${errors + mismatches} errors, statuses ${JSON.stringify(statusCodeStats)}`);
   const operations = (result['2xx'] * (items ?? 1)) / load.sends.length;
-  return {
-    name,
-    perSecond: operations / result.duration,
-    medianMs: median(timesMs),
-    p99Ms: result.latency.p99,
-  };
+  const perSecond = operations / result.duration;
+  return { name, perSecond, medianMs: median(timesMs), p99Ms: result.latency.p99, rounds: [perSecond] };
 }
 
-/** Runs the loads in turn, round after round, so that a machine that drifts treats them alike. Returns medians. */
+/** Runs the loads in turn, forwards and backwards, so that a machine that drifts treats them alike. Returns medians. */
 export async function interleave(rig: Rig, loads: Load[]): Promise<Figures[]> {
   for (const load of loads) await run(load, { duration: WARM_UP_SECONDS });
   const all: Figures[] = [];
   for (let round = 0; round < rig.rounds; round++)
-    for (const load of loads) all.push(await run(load, { duration: rig.seconds }));
+    for (const load of round % 2 === 0 ? loads : loads.toReversed())
+      all.push(await run(load, { duration: rig.seconds }));
   return loads.map(({ name }) => mediansOf(all, name));
 }
 
 export function mediansOf(all: Figures[], name: string): Figures {
-  const of = (figure: Exclude<keyof Figures, 'name'>): number =>
-    median(all.filter((figures) => figures.name === name).map((figures) => figures[figure]));
-  return { name, perSecond: of('perSecond'), medianMs: of('medianMs'), p99Ms: of('p99Ms') };
+  const of = (figure: 'perSecond' | 'medianMs' | 'p99Ms'): number[] =>
+    all.filter((figures) => figures.name === name).map((figures) => figures[figure]);
+  const rounds = of('perSecond');
+  return {
+    name,
+    perSecond: median(rounds),
+    medianMs: median(of('medianMs')),
+    p99Ms: median(of('p99Ms')),
+    rounds,
+  };
 }
 
-export const rateCells = ({ name, perSecond, p99Ms }: Figures, baseline?: Figures): string[] => [
-  name,
-  count(perSecond),
-  count(p99Ms),
-  times(perSecond, baseline?.perSecond),
+/** Compares the rates round by round, since two medians may come from a fast minute and a slow one. */
+export const timesAsFast = ({ rounds }: Figures, baseline?: Figures): string =>
+  times(median(rounds.map((rate, round) => rate / (baseline?.rounds[round] ?? NaN))), 1);
+
+export const rateCells = (row: Figures, baseline?: Figures): string[] => [
+  row.name,
+  count(row.perSecond),
+  count(row.p99Ms),
+  timesAsFast(row, baseline),
 ];
 
 export const printRates = (title: string, rows: Figures[]): void =>
