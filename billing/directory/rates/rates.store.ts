@@ -21,10 +21,13 @@ export const readRates = async (db: Queryable, statement: Sql): Promise<Rate[]> 
 export function findLiveRates(db: Queryable, organizationIds: string[], ids: string[]): Promise<Rate[]> {
   const live = sql`select * from rates where retired is null and id = any(${ids}::text[])`;
   const ofWallets = sql`organization_id = any(${organizationIds}::text[])`;
+  // Where no plan has a rate of its own, this spares a second look at each wallet.
+  const hasAnyPlanRates = sql`exists (select from rates where retired is null and plan_id is not null)`;
   return readRates(
     db,
     sql`${live} and plan_id is null and organization_id is null
-        union all ${live} and plan_id = any(array(select distinct plan_id from wallets where ${ofWallets}))
+        union all ${live} and ${hasAnyPlanRates}
+                  and plan_id = any(array(select distinct plan_id from wallets where ${ofWallets}))
         union all ${live} and ${ofWallets}`,
   );
 }
