@@ -5,6 +5,7 @@ import { sendJson } from '../api/reply.js';
 import { parseJson, readBody } from '../api/serve-route.js';
 import { listen } from '../api/server.js';
 import { LOOPBACK } from '../cli/local/ports.js';
+import { writesOnly } from './writes-only.js';
 
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 20 });
 await pool.query(`
@@ -19,9 +20,16 @@ const DEBIT = `
     update baseline_wallets set balance = balance - $2, sequence = sequence + 1 where id = $1 and balance >= $2 returning *)
   insert into baseline_entries select id, sequence, -$2, balance, $3 from debited returning *`;
 
+const write = writesOnly(process.env.DATABASE_URL ?? '');
+
 const app = express()
   .post('/nothing', async (request, response) => {
     parseJson(await readBody(request, response));
+    sendJson(response, 201, { ok: true });
+  })
+  .post('/writes-only', async (request, response) => {
+    const { amount_cents: amount } = parseJson(await readBody(request, response)) as { amount_cents: string };
+    await write(request.get('cistern-organization') ?? '', request.get('idempotency-key') ?? '', amount);
     sendJson(response, 201, { ok: true });
   })
   .post('/one-statement', async (request, response) => {

@@ -28,6 +28,9 @@ export const debitOn =
 const oneStatement = (rig: Rig, wallets: number): Load =>
   onBaseline(rig, `One SQL statement, ${among(wallets)}`, debitOn(wallets, '/one-statement'));
 
+const writesOnly = (rig: Rig, wallets: number): Load =>
+  onBaseline(rig, `Only Cistern's writes, ${among(wallets)}`, debitOn(wallets, '/writes-only'));
+
 const cistern = (rig: Rig, wallets: number): Load =>
   onApi(rig, `Cistern, ${among(wallets)}`, debitOn(wallets));
 
@@ -53,6 +56,7 @@ export async function debits(rig: Rig): Promise<void> {
   await richWallets(rig, WALLETS);
   const groups = [1, WALLETS].map((wallets) => [
     oneStatement(rig, wallets),
+    writesOnly(rig, wallets),
     cistern(rig, wallets),
     batches(rig, wallets),
   ]);
@@ -60,7 +64,7 @@ export async function debits(rig: Rig): Promise<void> {
   const [bare, , ...figures] = all;
   const rows = figures.map((row, index) => [
     ...rateCells(row, bare),
-    timesAsFast(row, figures[index - (index % 3)]),
+    timesAsFast(row, figures[index - (index % 4)]),
   ]);
   printTable(
     'Debits over HTTP, on 64 connections (batches on 4)',
