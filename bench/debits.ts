@@ -8,6 +8,7 @@ import {
   type Load,
   onApi,
   onBaseline,
+  printRates,
   rateCells,
   run,
   type Send,
@@ -56,7 +57,6 @@ export async function debits(rig: Rig): Promise<void> {
   await richWallets(rig, WALLETS);
   const groups = [1, WALLETS].map((wallets) => [
     oneStatement(rig, wallets),
-    writesOnly(rig, wallets),
     cistern(rig, wallets),
     batches(rig, wallets),
   ]);
@@ -64,13 +64,20 @@ export async function debits(rig: Rig): Promise<void> {
   const [bare, , ...figures] = all;
   const rows = figures.map((row, index) => [
     ...rateCells(row, bare),
-    timesAsFast(row, figures[index - (index % 4)]),
+    timesAsFast(row, figures[index - (index % 3)]),
   ]);
   printTable(
     'Debits over HTTP, on 64 connections (batches on 4)',
     ['Load', 'Per second', 'p99 (ms)', 'Of the bare route', 'Of one statement'],
     [...all.slice(0, 2).map((row) => [...rateCells(row, bare), '']), ...rows],
   );
+}
+
+/** A section apart, because these writes would lengthen the ledger that Cistern is measured on. */
+export async function writes(rig: Rig): Promise<void> {
+  await richWallets(rig, WALLETS);
+  const loads = [bareRoute(rig), writesOnly(rig, 1), writesOnly(rig, WALLETS)];
+  printRates("A debit's writes alone, on 64 connections", await interleave(rig, loads));
 }
 
 export async function oneConnection(rig: Rig): Promise<void> {

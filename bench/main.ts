@@ -3,7 +3,7 @@ import { Command, Option } from 'commander';
 import { withLifetime } from '../cli/lifetime.js';
 import { budgets } from './budgets.js';
 import { client } from './client.js';
-import { debits, oneConnection } from './debits.js';
+import { debits, oneConnection, writes } from './debits.js';
 import { gateway } from './gateway.js';
 import { growth } from './growth.js';
 import { journal } from './journal.js';
@@ -19,6 +19,7 @@ import { limits, pairs } from './spend.js';
 
 const SECTIONS: Record<string, (rig: Rig) => Promise<void>> = {
   debits,
+  writes,
   latency: oneConnection,
   client,
   pairs,

@@ -36,7 +36,7 @@ const writesOf = (debits: Debit[]): Sql => sql`
          'default', key, balance - spent, 'prepaid', now(), now()
   from debits join debited using (wallet)`;
 
-/** As on Cistern's write path, a plan is made once and scans no table. */
+/** A plan is made once, and scans no table. */
 const PLANNER = '-c plan_cache_mode=force_generic_plan -c enable_seqscan=off -c jit=off';
 
 export function writesOnly(

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Decimal, divideHalfEven, fromInteger, min, roundUpTo } from '../../../platform/decimal.js';
+import { type Decimal, divideHalfEven, fromInteger, max, min, roundUpTo } from '../../../platform/decimal.js';
 import * as field from '../../kernel/fields.js';
 import type { Cents } from '../../kernel/money.js';
 import { Refusal } from '../../kernel/refusal.js';
@@ -58,7 +58,7 @@ function priceOfFirst({ tiers, per }: Price, billed: Decimal): Cents {
   let start = 0n;
   for (const { upTo, cents } of tiers) {
     const end = min(billed, upTo ?? billed);
-    total += (end - start) * cents;
+    total += max(0n, end - start) * cents;
     if (end === billed) break;
     start = end;
   }
