@@ -10,7 +10,7 @@ interface Debit extends Job {
   answer(): void;
 }
 
-/** Each wallet has one lot, which its first entry opened. `= any` keeps the updates lookups by key. */
+/** Each wallet has one lot. `= any` keeps the updates lookups by key. */
 const writesOf = (debits: Debit[]): Sql => sql`
   with debits as (
     select wallet, key, amount, row_number() over so_far as nth, sum(amount) over so_far as spent
@@ -23,7 +23,7 @@ const writesOf = (debits: Debit[]): Sql => sql`
     from totals where organization_id = any(array[wallet])
     returning wallet, balance + total as balance, sequence - count as sequence),
   drawn as (
-    update lots set remaining = remaining - total from totals where organization_id = any(array[wallet]) and sequence = 1),
+    update lots set remaining = remaining - total from totals where organization_id = any(array[wallet])),
   rolled_up as (
     insert into spend (organization_id, scope, scope_id, starts_at, drawn, counted)
     select wallet, scope, scope_id, date_trunc(grain, now()), total, total
