@@ -46,15 +46,19 @@ async function withClient<Result>(
 }
 
 /**
- * The lock belongs to an open transaction, which a pooler keeps on one connection. It is polled for, because a
- * statement that waited would hold a snapshot, and the holder's index builds wait for every snapshot.
+ * The lock belongs to an open transaction, which a pooler keeps on one connection. It is polled for, in a new
+ * transaction each time, because the holder's index builds wait for the end of any that they saw running a statement.
  */
 async function takeMigrationLock(client: pg.Client): Promise<void> {
-  await client.query(
-    'begin isolation level read committed; set local idle_in_transaction_session_timeout = 0',
-  );
   const take = `select where pg_try_advisory_xact_lock(${PG_MIGRATE_LOCK_ID})`;
-  while ((await client.query(take)).rowCount === 0) await sleep(100);
+  for (;;) {
+    await client.query(
+      'begin isolation level read committed; set local idle_in_transaction_session_timeout = 0',
+    );
+    if ((await client.query(take)).rowCount === 1) return;
+    await client.query('rollback');
+    await sleep(100);
+  }
 }
 
 /** The first schema of the search path, where the tables are made. The record of migrations goes beside them. */
